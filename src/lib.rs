@@ -50,7 +50,8 @@ mod tuning;
 
 pub use bus::{Bus, Context};
 pub use cpu::{
-    Compile, Cpu, Divergence, Engine, Options, Snapshot, SnapshotError, Step, Stop, StopHandle,
+    Compile, Cpu, Divergence, Engine, Options, Owner, Snapshot, SnapshotError, Step, Stop,
+    StopHandle, Trigger,
 };
 pub use isa::{Flow, Instruction, Model};
 pub use memory::{Access, Bank, MemoryError, Target};

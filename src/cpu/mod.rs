@@ -1,5 +1,6 @@
 //! The public CPU.
 
+mod breakpoints;
 mod divergence;
 mod engine;
 mod memory;
@@ -13,6 +14,8 @@ mod verify;
 
 use std::fmt;
 
+use breakpoints::Armed;
+pub use breakpoints::{Owner, Trigger};
 pub use divergence::Divergence;
 use engine::Executor;
 pub use options::{Compile, Engine, Options};
@@ -24,7 +27,6 @@ pub use stored::SnapshotError;
 
 use crate::bus::{MAX_CLOCK, Machine};
 use crate::isa::Model;
-use crate::memory::Access;
 use crate::state::{Pin, Registers};
 use crate::stats::Stats;
 
@@ -44,9 +46,13 @@ pub struct Cpu {
     engine: Executor,
     stop_handle: StopHandle,
     reported: Reported,
+    armed: Armed,
 }
 
 impl Cpu {
+    /// Where the clock stops: 2<sup>63</sup> T-states.
+    pub const MAX_CLOCK: u64 = MAX_CLOCK;
+
     /// A CPU just after power-on, with 64K of zeroed RAM, on the JIT.
     pub fn new(model: Model) -> Self {
         Self::with_options(Options::new(model))
@@ -60,6 +66,7 @@ impl Cpu {
             machine,
             stop_handle: StopHandle::new(),
             reported: Reported::default(),
+            armed: Armed::new(),
         }
     }
 
@@ -146,55 +153,6 @@ impl Cpu {
         self.machine.interrupts.reset();
         self.machine.stop_requested = false;
         self.reported = Reported::default();
-    }
-
-    /// Stops runs before the instruction at `address`, in whichever bank. Guest memory is not
-    /// changed, and the code around it stays compiled.
-    ///
-    /// ```
-    /// use jit85::{Cpu, Model, Stop};
-    ///
-    /// let mut cpu = Cpu::new(Model::I8085);
-    /// cpu.load(0, &[0x04, 0xC3, 0, 0]); // INR B; JMP 0
-    /// cpu.set_breakpoint(1);
-    /// for round in 1..=3 {
-    ///     assert_eq!((cpu.run(&mut ()), cpu.registers().b), (Stop::Breakpoint(1), round));
-    /// }
-    /// ```
-    pub fn set_breakpoint(&mut self, address: u16) {
-        self.change_breakpoint(address, true);
-    }
-
-    /// Removes a breakpoint, if there is one.
-    pub fn clear_breakpoint(&mut self, address: u16) {
-        self.change_breakpoint(address, false);
-    }
-
-    fn change_breakpoint(&mut self, address: u16, set: bool) {
-        if std::mem::replace(&mut self.machine.breakpoints[usize::from(address)], set) != set {
-            self.engine.breakpoint_changed(&mut self.machine, address);
-        }
-    }
-
-    /// Stops runs after any instruction that reads, or writes, `address`. With flat RAM, the first
-    /// watchpoint makes the JIT compile everything again, as does clearing the last.
-    ///
-    /// ```
-    /// use jit85::{Access, Cpu, Model, Stop};
-    ///
-    /// let mut cpu = Cpu::new(Model::I8085);
-    /// cpu.load(0, &[0x32, 0x00, 0x20]); // STA 2000H
-    /// cpu.set_watchpoint(0x2000, Access::Write);
-    /// assert_eq!(cpu.run(&mut ()), Stop::Watchpoint { address: 0x2000, access: Access::Write });
-    /// assert_eq!(cpu.registers().pc, 3);
-    /// ```
-    pub fn set_watchpoint(&mut self, address: u16, access: Access) {
-        self.machine.memory.set_watchpoint(address, access, true);
-    }
-
-    /// Removes a watchpoint, if there is one.
-    pub fn clear_watchpoint(&mut self, address: u16, access: Access) {
-        self.machine.memory.set_watchpoint(address, access, false);
     }
 
     /// Stops runs with [`Stop::Undocumented`] before every undocumented opcode, or no longer.

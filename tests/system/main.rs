@@ -1,0 +1,5 @@
+//! The layer above the CPU, as an embedder uses it.
+//!
+//! Expected T-states are sums of the figures in Intel's 8085 data sheet.
+
+mod owners;
