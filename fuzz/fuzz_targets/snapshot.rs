@@ -1,13 +1,13 @@
-//! No file makes the snapshot reader panic. Whatever it accepts is written back byte for byte,
-//! and can be restored and run.
+//! No file makes the snapshot reader panic. Whatever it accepts can be restored and run, and if it
+//! is in the present format, it is written back byte for byte.
 
 #![no_main]
 
 use jit85::{Cpu, Engine, Model, Options, Snapshot};
 
-const GOLDEN: &[u8] = include_bytes!("../../tests/embedding/format-1.snapshot");
+const GOLDEN: &[u8] = include_bytes!("../../tests/embedding/format-2.snapshot");
 /// The state and the first bank's size come before this, and the bank's 64K after.
-const RAM: usize = 57;
+const RAM: usize = 58;
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     check(file);
@@ -16,7 +16,8 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
 
 fn check(file: &[u8]) {
     let Ok(snapshot) = Snapshot::from_bytes(file) else { return };
-    assert!(snapshot.to_bytes() == file);
+    let is_present_format = file[8..12] == Snapshot::FORMAT_VERSION.to_le_bytes();
+    assert!(!is_present_format || snapshot.to_bytes() == file);
 
     let mut cpu = Cpu::with_options(Options::new(Model::I8085).engine(Engine::Interpreter));
     cpu.restore(&snapshot);

@@ -99,14 +99,19 @@ impl Cpu {
         self.machine.instructions
     }
 
-    /// Lets time pass with the CPU standing still, as HOLD does.
+    /// Lets time pass with the CPU standing still, as HOLD does. A halted 8080 then needs two
+    /// more T-states to wake, even if INTR was high all along.
     #[inline]
     pub fn stall(&mut self, t_states: u64) {
         let clock = self.machine.clock;
         self.machine.clock = clock.saturating_add(t_states).min(MAX_CLOCK).max(clock);
+        if self.machine.clock != clock {
+            self.machine.interrupts.stalled(self.machine.model);
+        }
     }
 
-    /// Drives an interrupt input. The CPU itself handles edges, masks and priority.
+    /// Drives an interrupt input. The CPU itself handles edges, masks and priority. The edge is
+    /// at the present clock, and a halted 8080 begins the entry three T-states after it.
     ///
     /// ```
     /// use jit85::{Cpu, Model, Pin};

@@ -17,7 +17,7 @@ pub struct Step {
     pub instruction: Option<Instruction>,
     /// The input, if this was an interrupt entry.
     pub interrupt: Option<Pin>,
-    /// Its time, with wait states.
+    /// Its time, with wait states. Waking from a halt belongs to no step.
     pub t_states: u64,
     /// The clock after it.
     pub clock: u64,
@@ -48,6 +48,9 @@ impl Cpu {
     /// The deadline `u64::MAX` means none, and lets no idle time pass. The clock stops at
     /// 2<sup>63</sup>, which then acts as every later deadline.
     ///
+    /// An 8080 takes up to three T-states to wake from a halt. A deadline within them is met
+    /// exactly, with [`Stop::Deadline`] and the CPU still halted.
+    ///
     /// ```
     /// use jit85::{Cpu, Model, Stop};
     ///
@@ -60,14 +63,16 @@ impl Cpu {
     }
 
     /// Executes one instruction, or one interrupt entry, even at a breakpoint. A halted CPU with
-    /// no interrupt due stays as it is.
+    /// no interrupt due stays as it is. With one due, the step covers waking and the entry.
     pub fn step(&mut self, bus: &mut dyn Bus) -> Stop {
-        if self.is_idle() {
+        let interrupts = &self.machine.interrupts;
+        if interrupts.halted && interrupts.due(self.machine.instructions).is_none() {
             return Stop::Halted;
         }
+        let start = self.machine.clock + u64::from(interrupts.wake_up);
         let at = (self.machine.instructions, self.machine.registers.pc);
         self.reported = Reported { at, breakpoint: true, undocumented: true };
-        self.run_until(bus, self.machine.clock + 1)
+        self.run_until(bus, start + 1)
     }
 
     /// As [`Cpu::run_until`], calling `trace` after every instruction. It always interprets.
@@ -105,11 +110,11 @@ impl Cpu {
             if let Some(stop) = self.pending_stop() {
                 return stop;
             }
-            if self.is_idle() {
-                if self.machine.instructions == first && deadline != u64::MAX {
-                    self.machine.clock = self.machine.clock.max(self.machine.deadline);
+            if self.machine.interrupts.halted {
+                let may_idle = self.machine.instructions == first && deadline != u64::MAX;
+                if let Some(stop) = self.wait_in_halt(may_idle) {
+                    return stop;
                 }
-                return Stop::Halted;
             }
             let start = self.machine.boundary();
             if start.clock >= self.machine.deadline {
@@ -150,10 +155,20 @@ impl Cpu {
         }
     }
 
-    #[inline]
-    fn is_idle(&self) -> bool {
-        let interrupts = &self.machine.interrupts;
-        interrupts.halted && interrupts.due(self.machine.instructions).is_none()
+    /// Lets a halted CPU's time pass. Unless this stops the run, the clock is then at the start of
+    /// the entry or has reached the deadline.
+    fn wait_in_halt(&mut self, may_idle: bool) -> Option<Stop> {
+        let machine = &mut self.machine;
+        let available = machine.deadline.saturating_sub(machine.clock);
+        if machine.interrupts.due(machine.instructions).is_some() {
+            machine.clock += machine.interrupts.wake(available);
+            return None;
+        }
+        if may_idle && available > 0 {
+            machine.clock += available;
+            machine.interrupts.idled(machine.model);
+        }
+        Some(Stop::Halted)
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use super::Snapshot;
 use crate::bus::MAX_CLOCK;
 use crate::isa::Model;
 use crate::memory::{Bank, MAX_MEMORY, MemoryImage, PageWiring, Target};
-use crate::state::{Flags, Interrupts, Pin, Registers};
+use crate::state::{Flags, Interrupts, Pin, Registers, WAKE_UP};
 
 const MAGIC: &[u8; 8] = b"JIT85SNP";
 const LENGTH_AT: usize = 12;
@@ -44,7 +44,7 @@ use SnapshotError::{Corrupt, Newer, NotASnapshot, Truncated};
 
 impl Snapshot {
     /// The format that [`Snapshot::to_bytes`] writes. Every earlier one stays readable.
-    pub const FORMAT_VERSION: u32 = 1;
+    pub const FORMAT_VERSION: u32 = 2;
 
     /// The snapshot in its stored form, which is the same on every host and from every engine:
     /// about 2.4K, and the contents of every bank.
@@ -74,6 +74,7 @@ impl Snapshot {
         out.extend(self.clock.to_le_bytes());
         out.extend(self.instructions.to_le_bytes());
         out.extend([self.interrupts.masks, self.interrupts.levels, latches(&self.interrupts)]);
+        out.push(self.interrupts.wake_up);
 
         out.extend((self.memory.banks.len() as u32).to_le_bytes());
         for bank in &self.memory.banks {
@@ -95,7 +96,8 @@ impl Snapshot {
     /// Reads what [`Snapshot::to_bytes`] wrote. Everything is checked here, so
     /// [`Cpu::restore`](crate::Cpu::restore) cannot fail half way. Any input is safe to give.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SnapshotError> {
-        let mut body = Reader { rest: open(bytes)?, if_short: Corrupt("its contents end early") };
+        let (version, rest) = open(bytes)?;
+        let mut body = Reader { rest, if_short: Corrupt("its contents end early") };
         let number = body.u16()?;
         let model = [Model::I8085, Model::I8080].into_iter().find(|&m| model_number(m) == number);
         let model = model.ok_or(Corrupt("the model is unknown"))?;
@@ -105,7 +107,8 @@ impl Snapshot {
         require(flags == flags.on(model), "the constant bits of the flags are wrong")?;
         let (clock, instructions) = (body.u64()?, body.u64()?);
         require(clock <= CLOCK_LIMIT && instructions <= clock, "the clock is impossible")?;
-        let interrupts = decode_interrupts(body.array()?, model, instructions)?;
+        let mut interrupts = decode_interrupts(body.array()?, model, instructions)?;
+        interrupts.wake_up = body.wake_up(version, model, &interrupts)?;
 
         let banks = body.banks()?;
         let pages = (0..256).map(|_| body.page(&banks)).collect::<Result<_, _>>()?;
@@ -117,16 +120,16 @@ impl Snapshot {
     }
 }
 
-/// Checks the header and the checksum, and returns what lies between them.
-fn open(bytes: &[u8]) -> Result<&[u8], SnapshotError> {
+/// Checks the header and the checksum, and returns the version and what lies between them.
+fn open(bytes: &[u8]) -> Result<(u32, &[u8]), SnapshotError> {
     if !bytes.starts_with(MAGIC) {
         return Err(if MAGIC.starts_with(bytes) { Truncated } else { NotASnapshot });
     }
     let mut header = Reader { rest: &bytes[MAGIC.len()..], if_short: Truncated };
-    match header.u32()? {
-        0 => return Err(Corrupt("there is no format 0")),
-        Snapshot::FORMAT_VERSION => {}
-        version => return Err(Newer(version)),
+    let version = header.u32()?;
+    require(version != 0, "there is no format 0")?;
+    if version > Snapshot::FORMAT_VERSION {
+        return Err(Newer(version));
     }
     let length = header.u32()? as usize;
     if bytes.len() < length {
@@ -136,7 +139,7 @@ fn open(bytes: &[u8]) -> Result<&[u8], SnapshotError> {
     let (body, checksum) = header.rest.split_last_chunk::<CHECKSUM_BYTES>().ok_or(Truncated)?;
     let expected = crc32fast::hash(&bytes[..length - CHECKSUM_BYTES]);
     require(u32::from_le_bytes(*checksum) == expected, "the checksum is wrong")?;
-    Ok(body)
+    Ok((version, body))
 }
 
 fn require(holds: bool, otherwise: &'static str) -> Result<(), SnapshotError> {
@@ -182,6 +185,7 @@ fn decode_interrupts(
         enabled_before_trap: trapped.then_some(enabled_before),
         sod,
         halted,
+        wake_up: 0,
     };
 
     let mut on_8080 = Interrupts { enabled, held_at, halted, ..Interrupts::POWER_ON };
@@ -229,6 +233,22 @@ impl Reader<'_> {
 
     fn u64(&mut self) -> Result<u64, SnapshotError> {
         self.array().map(u64::from_le_bytes)
+    }
+
+    fn wake_up(
+        &mut self,
+        version: u32,
+        model: Model,
+        interrupts: &Interrupts,
+    ) -> Result<u8, SnapshotError> {
+        let longest = if model == Model::I8080 && interrupts.halted { WAKE_UP } else { 0 };
+        if version == 1 {
+            // It does not say when INTR rose, and its writer would have entered at once.
+            return Ok(if interrupts.asking().is_some() { 0 } else { longest });
+        }
+        let [wake_up] = self.array()?;
+        require(wake_up <= longest, "the interrupt state is impossible")?;
+        Ok(wake_up)
     }
 
     fn banks(&mut self) -> Result<Vec<Vec<u8>>, SnapshotError> {

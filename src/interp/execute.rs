@@ -120,7 +120,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
             Operation::Ei => self.set_inte(true),
             Operation::Di => self.set_inte(false),
             Operation::Hlt => {
-                self.machine.interrupts.halted = true;
+                self.machine.interrupts.halt(self.model);
                 self.machine.call_attention();
             }
             Operation::Nop => {}

@@ -8,6 +8,10 @@
 //! RST 5.5   2Ch      high                              enable, and its mask clear
 //! INTR      device   high                              enable
 //! ```
+//!
+//! A halted 8085 enters an interrupt at once. A halted 8080 must first see INTR high for three
+//! T-states, so it keeps a count, [`Interrupts::wake_up`], that only passing time changes. Setting
+//! a pin needs no clock that way, and a low level that lasts no time goes unseen.
 
 use crate::isa::Model;
 
@@ -49,6 +53,13 @@ const MASK_65: u8 = 0b010;
 const MASK_75: u8 = 0b100;
 const ALL_MASKS: u8 = 0b111;
 
+/// The T-states from an edge on INTR to the entry, on a halted 8080.
+pub(crate) const WAKE_UP: u8 = 3;
+/// HLT itself covers two of them, if INTR is high already.
+const WAKE_UP_AFTER_HLT: u8 = 1;
+/// HOLD makes them start again, in the last T-state of the stall.
+const WAKE_UP_AFTER_HOLD: u8 = 2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Interrupts {
     /// The interrupt enable flip-flop, IE.
@@ -66,6 +77,9 @@ pub(crate) struct Interrupts {
     pub enabled_before_trap: Option<bool>,
     pub sod: bool,
     pub halted: bool,
+    /// The T-states for which the halt goes on if INTR asks from now. It is 0 unless this is a
+    /// halted 8080.
+    pub wake_up: u8,
 }
 
 impl Interrupts {
@@ -79,6 +93,7 @@ impl Interrupts {
         enabled_before_trap: None,
         sod: false,
         halted: false,
+        wake_up: 0,
     };
 
     pub fn reset(&mut self) {
@@ -134,6 +149,39 @@ impl Interrupts {
     #[inline]
     pub fn due(&self, instructions: u64) -> Option<Pin> {
         self.asking().filter(|&pin| pin == Pin::Trap || self.held_at != Some(instructions))
+    }
+
+    /// HLT has ended.
+    pub fn halt(&mut self, model: Model) {
+        self.halted = true;
+        self.restart_wake_up(model, WAKE_UP_AFTER_HLT);
+    }
+
+    /// Time has passed in a halt, with no interrupt due.
+    #[inline]
+    pub fn idled(&mut self, model: Model) {
+        self.restart_wake_up(model, WAKE_UP);
+    }
+
+    /// Time has passed in HOLD.
+    #[inline]
+    pub fn stalled(&mut self, model: Model) {
+        self.restart_wake_up(model, WAKE_UP_AFTER_HOLD);
+    }
+
+    #[inline]
+    fn restart_wake_up(&mut self, model: Model, if_asking: u8) {
+        if self.halted && model == Model::I8080 {
+            self.wake_up = if self.asking().is_some() { if_asking } else { WAKE_UP };
+        }
+    }
+
+    /// Spends up to `available` T-states on waking for a due interrupt, and returns how many.
+    #[inline]
+    pub fn wake(&mut self, available: u64) -> u64 {
+        let spent = available.min(self.wake_up.into());
+        self.wake_up -= spent as u8;
+        spent
     }
 
     /// Takes the interrupt, except for clearing IE, which the bus must hear of.

@@ -4,5 +4,5 @@ mod interrupts;
 mod registers;
 
 pub use interrupts::Pin;
-pub(crate) use interrupts::{Interrupt, Interrupts};
+pub(crate) use interrupts::{Interrupt, Interrupts, WAKE_UP};
 pub use registers::{Flag, Flags, Registers};

@@ -302,7 +302,7 @@ fn a_halt_lasts_until_an_interrupt_is_accepted() {
             if wakes {
                 assert_eq!(
                     (rig.clock(), rig.top_of_stack()),
-                    (1003 + rig.per_model(12, 11), rig.at("next"))
+                    (1003 + rig.per_model(12, 3 + 11), rig.at("next"))
                 );
             }
         });

@@ -13,4 +13,5 @@ mod opcodes;
 mod rig;
 mod self_modifying;
 mod table;
+mod waking;
 mod wrapping;
