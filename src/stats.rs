@@ -16,6 +16,6 @@ pub struct Stats {
     pub invalidations: u64,
     /// Time spent compiling, on whichever thread.
     pub compile_time: Duration,
-    /// Bytes of host code held now.
+    /// Bytes of native code held now.
     pub code_bytes: u64,
 }

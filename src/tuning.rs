@@ -10,7 +10,7 @@ pub struct Tuning {
     pub region_size: usize,
     /// The most T-states between two checks of the deadline. `None` follows the host's slices.
     pub check_spacing: Option<u32>,
-    /// Bytes of host code at which every translation is dropped.
+    /// Bytes of native code at which every translation is dropped.
     pub code_bytes: usize,
     /// Interpret where compiling does not pay: short slices, and guests that keep the compiler
     /// busy or keep leaving compiled code.

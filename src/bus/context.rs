@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{MAX_CLOCK, Machine};
+use super::{CpuState, MAX_CLOCK};
 use crate::memory::{Bank, MemoryError, Target};
 use crate::state::Pin;
 
@@ -49,7 +49,7 @@ use crate::state::Pin;
 /// cpu.run(&mut Nested(&mut cpu));
 /// ```
 pub struct Context<'a> {
-    pub(crate) machine: &'a mut Machine,
+    pub(crate) state: &'a mut CpuState,
     pub(crate) clock: u64,
     pub(crate) waits: u64,
 }
@@ -64,7 +64,7 @@ impl Context<'_> {
     /// The address of the instruction. In an interrupt it is the address to return to.
     #[inline]
     pub fn instruction_address(&self) -> u16 {
-        self.machine.registers.pc
+        self.state.registers.pc
     }
 
     /// Lengthens this machine cycle by `t_states` wait states.
@@ -76,33 +76,33 @@ impl Context<'_> {
     /// Ends the run with [`Stop::Requested`](crate::Stop::Requested) after this instruction.
     #[inline]
     pub fn request_stop(&mut self) {
-        self.machine.stop_requested = true;
-        self.machine.call_attention();
+        self.state.stop_requested = true;
+        self.state.call_attention();
     }
 
     /// Brings the deadline of this run forward to `deadline`. A later one changes nothing.
     #[inline]
     pub fn end_slice_at(&mut self, deadline: u64) {
-        self.machine.deadline = self.machine.deadline.min(deadline);
-        self.machine.lower_limit(deadline);
+        self.state.deadline = self.state.deadline.min(deadline);
+        self.state.lower_limit(deadline);
     }
 
     /// As [`Cpu::set_pin`](crate::Cpu::set_pin).
     #[inline]
     pub fn set_pin(&mut self, pin: Pin, high: bool) {
-        self.machine.interrupts.set_level(self.machine.model, pin, high);
-        self.machine.notice_interrupts();
+        self.state.interrupts.set_level(self.state.model, pin, high);
+        self.state.notice_interrupts();
     }
 
     /// As [`Cpu::peek`](crate::Cpu::peek).
     #[inline]
     pub fn peek(&self, address: u16) -> u8 {
-        self.machine.memory.peek(address)
+        self.state.memory.peek(address)
     }
 
     /// As [`Cpu::peek_into`](crate::Cpu::peek_into).
     pub fn peek_into(&self, address: u16, buffer: &mut [u8]) {
-        self.machine.memory.peek_into(address, buffer);
+        self.state.memory.peek_into(address, buffer);
     }
 
     /// As [`Cpu::poke`](crate::Cpu::poke).
@@ -112,17 +112,17 @@ impl Context<'_> {
 
     /// As [`Cpu::load`](crate::Cpu::load): DMA into the address space.
     pub fn load(&mut self, address: u16, bytes: &[u8]) {
-        self.machine.memory.poke_all(address, bytes);
+        self.state.memory.poke_all(address, bytes);
     }
 
     /// As [`Cpu::read_bank`](crate::Cpu::read_bank).
     pub fn read_bank(&self, bank: Bank, offset: u16, buffer: &mut [u8]) -> Result<(), MemoryError> {
-        self.machine.memory.read_bank(bank, offset, buffer)
+        self.state.memory.read_bank(bank, offset, buffer)
     }
 
     /// As [`Cpu::write_bank`](crate::Cpu::write_bank).
     pub fn write_bank(&mut self, bank: Bank, offset: u16, bytes: &[u8]) -> Result<(), MemoryError> {
-        self.machine.memory.write_bank(bank, offset, bytes)
+        self.state.memory.write_bank(bank, offset, bytes)
     }
 
     /// As [`Cpu::map`](crate::Cpu::map).
@@ -132,8 +132,8 @@ impl Context<'_> {
         read: Target,
         write: Target,
     ) -> Result<(), MemoryError> {
-        self.machine.call_attention();
-        self.machine.memory.map(addresses, read, write)
+        self.state.call_attention();
+        self.state.memory.map(addresses, read, write)
     }
 
     /// As [`Cpu::set_fetch_waits`](crate::Cpu::set_fetch_waits).
@@ -142,7 +142,7 @@ impl Context<'_> {
         addresses: RangeInclusive<u16>,
         waits: u8,
     ) -> Result<(), MemoryError> {
-        self.machine.call_attention();
-        self.machine.memory.set_fetch_waits(addresses, waits)
+        self.state.call_attention();
+        self.state.memory.set_fetch_waits(addresses, waits)
     }
 }

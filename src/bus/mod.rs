@@ -2,10 +2,10 @@
 //! callbacks get, and the state that both engines work on.
 
 mod context;
-mod machine;
+mod cpu_state;
 
 pub use context::Context;
-pub(crate) use machine::{Boundary, MAX_CLOCK, Machine};
+pub(crate) use cpu_state::{Boundary, CpuState, MAX_CLOCK};
 
 /// The devices around the CPU. Every method has a default, and `()` is a bus with no devices.
 ///

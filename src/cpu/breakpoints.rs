@@ -169,13 +169,13 @@ impl Cpu {
     fn tell_engine(&mut self, trigger: Trigger, set: bool) {
         match trigger {
             Trigger::Execute(address) => {
-                let flag = &mut self.machine.breakpoints[usize::from(address)];
+                let flag = &mut self.state.breakpoints[usize::from(address)];
                 if std::mem::replace(flag, set) != set {
-                    self.engine.breakpoint_changed(&mut self.machine, address);
+                    self.engine.breakpoint_changed(&mut self.state, address);
                 }
             }
             Trigger::Access(address, access) => {
-                self.machine.memory.set_watchpoint(address, access, set);
+                self.state.memory.set_watchpoint(address, access, set);
             }
         }
     }

@@ -3,7 +3,7 @@
 #[cfg(feature = "jit")]
 use super::verify::Verifier;
 use super::{Divergence, Engine, Options};
-use crate::bus::{Bus, Machine};
+use crate::bus::{Bus, CpuState};
 use crate::interp;
 #[cfg(feature = "jit")]
 use crate::jit::Jit;
@@ -21,16 +21,15 @@ pub(super) enum Executor {
 
 #[cfg_attr(not(feature = "jit"), allow(unused_variables))]
 impl Executor {
-    pub fn new(options: &Options, machine: &Machine) -> Self {
+    pub fn new(options: &Options, state: &CpuState) -> Self {
         #[cfg(feature = "jit")]
-        let jit =
-            || Jit::new(machine, options.compile == super::Compile::Background, options.tuning);
+        let jit = || Jit::new(state, options.compile == super::Compile::Background, options.tuning);
         match options.engine {
             Engine::Interpreter => Self::Interpreter { fallback_reason: None },
             #[cfg(feature = "jit")]
             Engine::Jit => Self::Jit(Box::new(jit())),
             #[cfg(feature = "jit")]
-            Engine::Verify => Self::Verify(Box::new(Verifier::new(machine, jit()))),
+            Engine::Verify => Self::Verify(Box::new(Verifier::new(state, jit()))),
             #[cfg(not(feature = "jit"))]
             Engine::Jit | Engine::Verify => Self::Interpreter {
                 fallback_reason: Some("jit85 was built without its `jit` feature"),
@@ -40,22 +39,22 @@ impl Executor {
 
     /// Does what [`interp::run`] does. Returns false if the engines have just disagreed.
     #[inline]
-    pub fn execute(&mut self, machine: &mut Machine, bus: &mut dyn Bus) -> bool {
+    pub fn execute(&mut self, state: &mut CpuState, bus: &mut dyn Bus) -> bool {
         match self {
-            Self::Interpreter { .. } => interp::run(machine, bus, None),
+            Self::Interpreter { .. } => interp::run(state, bus, None),
             #[cfg(feature = "jit")]
-            Self::Jit(jit) => jit.execute(machine, bus),
+            Self::Jit(jit) => jit.execute(state, bus),
             #[cfg(feature = "jit")]
-            Self::Verify(verifier) => return verifier.execute(machine, bus),
+            Self::Verify(verifier) => return verifier.execute(state, bus),
         }
         true
     }
 
-    pub fn breakpoint_changed(&mut self, machine: &mut Machine, address: u16) {
-        let set = machine.is_breakpoint(address);
+    pub fn breakpoint_changed(&mut self, state: &mut CpuState, address: u16) {
+        let set = state.is_breakpoint(address);
         match self {
             #[cfg(feature = "jit")]
-            Self::Jit(jit) if set => jit.breakpoint_set(machine, address),
+            Self::Jit(jit) if set => jit.breakpoint_set(state, address),
             #[cfg(feature = "jit")]
             Self::Verify(verifier) => verifier.set_breakpoint(address, set),
             _ => {}
@@ -106,7 +105,7 @@ impl super::Cpu {
     pub fn opcodes_run_compiled(&mut self) -> [bool; 256] {
         Jit::opcodes_run(match &mut self.engine {
             Executor::Verify(verifier) => &mut verifier.shadow,
-            _ => &mut self.machine,
+            _ => &mut self.state,
         })
     }
 }

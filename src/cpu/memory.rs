@@ -10,12 +10,12 @@ impl Cpu {
     /// The byte that the guest would read. It never calls the bus: a device page gives FFh.
     #[inline]
     pub fn peek(&self, address: u16) -> u8 {
-        self.machine.memory.peek(address)
+        self.state.memory.peek(address)
     }
 
     /// Fills `buffer` as [`Cpu::peek`] would, from `address` on, wrapping after FFFFh.
     pub fn peek_into(&self, address: u16, buffer: &mut [u8]) {
-        self.machine.memory.peek_into(address, buffer);
+        self.state.memory.peek_into(address, buffer);
     }
 
     /// The instruction that [`Cpu::peek`] finds at `address`.
@@ -34,23 +34,23 @@ impl Cpu {
 
     /// Writes `bytes` as [`Cpu::poke`] would, from `address` on, wrapping after FFFFh.
     pub fn load(&mut self, address: u16, bytes: &[u8]) {
-        self.machine.memory.poke_all(address, bytes);
+        self.state.memory.poke_all(address, bytes);
     }
 
     /// Adds zeroed memory for a ROM or a bank, not yet mapped. `size` is at most 64K, and is
     /// rounded up to whole pages. A CPU holds at most 16 MiB.
     pub fn add_bank(&mut self, size: usize) -> Result<Bank, MemoryError> {
-        self.machine.memory.add_bank(size)
+        self.state.memory.add_bank(size)
     }
 
     /// Copies out of a bank, mapped or not.
     pub fn read_bank(&self, bank: Bank, offset: u16, buffer: &mut [u8]) -> Result<(), MemoryError> {
-        self.machine.memory.read_bank(bank, offset, buffer)
+        self.state.memory.read_bank(bank, offset, buffer)
     }
 
     /// Copies into a bank, mapped or not.
     pub fn write_bank(&mut self, bank: Bank, offset: u16, bytes: &[u8]) -> Result<(), MemoryError> {
-        self.machine.memory.write_bank(bank, offset, bytes)
+        self.state.memory.write_bank(bank, offset, bytes)
     }
 
     /// Says where the reads and the writes of some whole 256-byte pages go. Switching banks is
@@ -77,7 +77,7 @@ impl Cpu {
         read: Target,
         write: Target,
     ) -> Result<(), MemoryError> {
-        self.machine.memory.map(addresses, read, write)
+        self.state.memory.map(addresses, read, write)
     }
 
     /// Adds `waits` wait states to every instruction byte fetched from some whole pages.
@@ -86,6 +86,6 @@ impl Cpu {
         addresses: RangeInclusive<u16>,
         waits: u8,
     ) -> Result<(), MemoryError> {
-        self.machine.memory.set_fetch_waits(addresses, waits)
+        self.state.memory.set_fetch_waits(addresses, waits)
     }
 }

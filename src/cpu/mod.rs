@@ -25,7 +25,7 @@ pub use snapshot::Snapshot;
 pub use stop::{Stop, StopHandle};
 pub use stored::SnapshotError;
 
-use crate::bus::{MAX_CLOCK, Machine};
+use crate::bus::{CpuState, MAX_CLOCK};
 use crate::isa::Model;
 use crate::state::{Pin, Registers};
 use crate::stats::Stats;
@@ -42,7 +42,7 @@ use crate::stats::Stats;
 /// assert_eq!((cpu.registers().a, cpu.clock()), (42, 19));
 /// ```
 pub struct Cpu {
-    machine: Machine,
+    state: CpuState,
     engine: Executor,
     stop_handle: StopHandle,
     reported: Reported,
@@ -60,10 +60,10 @@ impl Cpu {
 
     /// As [`Cpu::new`], with a choice of engine.
     pub fn with_options(options: Options) -> Self {
-        let machine = Machine::new(options.model);
+        let state = CpuState::new(options.model);
         Self {
-            engine: Executor::new(&options, &machine),
-            machine,
+            engine: Executor::new(&options, &state),
+            state,
             stop_handle: StopHandle::new(),
             reported: Reported::default(),
             armed: Armed::new(),
@@ -72,41 +72,41 @@ impl Cpu {
 
     /// The processor that this is.
     pub fn model(&self) -> Model {
-        self.machine.model
+        self.state.model
     }
 
     /// The registers and flags, which are exact whenever the CPU is not running.
     #[inline]
     pub fn registers(&self) -> &Registers {
-        &self.machine.registers
+        &self.state.registers
     }
 
     /// The registers and flags, to change them.
     #[inline]
     pub fn registers_mut(&mut self) -> &mut Registers {
-        &mut self.machine.registers
+        &mut self.state.registers
     }
 
     /// T-states since power-on. It stops at 2<sup>63</sup>.
     #[inline]
     pub fn clock(&self) -> u64 {
-        self.machine.clock
+        self.state.clock
     }
 
     /// Instructions since power-on. An interrupt entry counts as one.
     #[inline]
     pub fn instructions(&self) -> u64 {
-        self.machine.instructions
+        self.state.instructions
     }
 
     /// Lets time pass with the CPU standing still, as HOLD does. A halted 8080 then needs two
     /// more T-states to wake, even if INTR was high all along.
     #[inline]
     pub fn stall(&mut self, t_states: u64) {
-        let clock = self.machine.clock;
-        self.machine.clock = clock.saturating_add(t_states).min(MAX_CLOCK).max(clock);
-        if self.machine.clock != clock {
-            self.machine.interrupts.stalled(self.machine.model);
+        let clock = self.state.clock;
+        self.state.clock = clock.saturating_add(t_states).min(MAX_CLOCK).max(clock);
+        if self.state.clock != clock {
+            self.state.interrupts.stalled(self.state.model);
         }
     }
 
@@ -123,47 +123,47 @@ impl Cpu {
     /// ```
     #[inline]
     pub fn set_pin(&mut self, pin: Pin, high: bool) {
-        self.machine.interrupts.set_level(self.machine.model, pin, high);
+        self.state.interrupts.set_level(self.state.model, pin, high);
     }
 
     /// The level that an interrupt input was last given.
     pub fn pin(&self, pin: Pin) -> bool {
-        self.machine.interrupts.level(pin)
+        self.state.interrupts.level(pin)
     }
 
     /// Whether SIM or a reset has masked an input. TRAP and INTR have no mask.
     pub fn is_masked(&self, pin: Pin) -> bool {
-        self.machine.interrupts.is_masked(pin)
+        self.state.interrupts.is_masked(pin)
     }
 
     /// Whether the CPU is waiting in a HLT. PC is then past the HLT.
     pub fn is_halted(&self) -> bool {
-        self.machine.interrupts.halted
+        self.state.interrupts.halted
     }
 
     /// The interrupt enable, which EI sets.
     pub fn interrupts_enabled(&self) -> bool {
-        self.machine.interrupts.enabled
+        self.state.interrupts.enabled
     }
 
     /// The level of the 8085's serial output.
     pub fn sod(&self) -> bool {
-        self.machine.interrupts.sod
+        self.state.interrupts.sod
     }
 
     /// Pulses RESET: PC is 0, interrupts are disabled and masked, SOD is low and a halt is over.
     /// The other registers, memory, its mapping, the pins and the clock stay. No callback fires.
     pub fn reset(&mut self) {
-        self.machine.registers.pc = 0;
-        self.machine.interrupts.reset();
-        self.machine.stop_requested = false;
+        self.state.registers.pc = 0;
+        self.state.interrupts.reset();
+        self.state.stop_requested = false;
         self.reported = Reported::default();
     }
 
     /// Stops runs with [`Stop::Undocumented`] before every undocumented opcode, or no longer.
     /// That is how to notice a Z80 program, or to give such opcodes a meaning of your own.
     pub fn stop_on_undocumented(&mut self, stop: bool) {
-        self.machine.stop_on_undocumented = stop;
+        self.state.stop_on_undocumented = stop;
     }
 
     /// A handle that stops this CPU from elsewhere.
@@ -191,9 +191,9 @@ impl Cpu {
 impl fmt::Debug for Cpu {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cpu")
-            .field("model", &self.machine.model)
-            .field("registers", &self.machine.registers)
-            .field("clock", &self.machine.clock)
+            .field("model", &self.state.model)
+            .field("registers", &self.state.registers)
+            .field("clock", &self.state.clock)
             .finish_non_exhaustive()
     }
 }

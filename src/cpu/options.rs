@@ -6,7 +6,7 @@ use crate::isa::Model;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Hot code is compiled to host code. Where that is not possible the CPU interprets, and
+    /// Hot code is compiled to native code. Where that is not possible the CPU interprets, and
     /// [`Cpu::fallback_reason`](crate::Cpu::fallback_reason) says why.
     #[default]
     Jit,

@@ -65,12 +65,12 @@ impl Cpu {
     /// Executes one instruction, or one interrupt entry, even at a breakpoint. A halted CPU with
     /// no interrupt due stays as it is. With one due, the step covers waking and the entry.
     pub fn step(&mut self, bus: &mut dyn Bus) -> Stop {
-        let interrupts = &self.machine.interrupts;
-        if interrupts.halted && interrupts.due(self.machine.instructions).is_none() {
+        let interrupts = &self.state.interrupts;
+        if interrupts.halted && interrupts.due(self.state.instructions).is_none() {
             return Stop::Halted;
         }
-        let start = self.machine.clock + u64::from(interrupts.wake_up);
-        let at = (self.machine.instructions, self.machine.registers.pc);
+        let start = self.state.clock + u64::from(interrupts.wake_up);
+        let at = (self.state.instructions, self.state.registers.pc);
         self.reported = Reported { at, breakpoint: true, undocumented: true };
         self.run_until(bus, start + 1)
     }
@@ -102,46 +102,46 @@ impl Cpu {
         deadline: u64,
         mut trace: Option<&mut dyn FnMut(&Step)>,
     ) -> Stop {
-        let machine = &mut self.machine;
-        machine.registers.flags = machine.registers.flags.on(machine.model);
-        machine.deadline = deadline.min(MAX_CLOCK);
-        let first = machine.instructions;
+        let state = &mut self.state;
+        state.registers.flags = state.registers.flags.on(state.model);
+        state.deadline = deadline.min(MAX_CLOCK);
+        let first = state.instructions;
         loop {
             if let Some(stop) = self.pending_stop() {
                 return stop;
             }
-            if self.machine.interrupts.halted {
-                let may_idle = self.machine.instructions == first && deadline != u64::MAX;
+            if self.state.interrupts.halted {
+                let may_idle = self.state.instructions == first && deadline != u64::MAX;
                 if let Some(stop) = self.wait_in_halt(may_idle) {
                     return stop;
                 }
             }
-            let start = self.machine.boundary();
-            if start.clock >= self.machine.deadline {
+            let start = self.state.boundary();
+            if start.clock >= self.state.deadline {
                 return Stop::Deadline;
             }
-            let interrupt = self.machine.interrupts.due(start.instructions);
+            let interrupt = self.state.interrupts.due(start.instructions);
             if interrupt.is_none()
                 && let Some(stop) = self.stop_before_instruction()
             {
                 return stop;
             }
 
-            let machine = &mut self.machine;
+            let state = &mut self.state;
             let instruction = if let Some(pin) = interrupt {
-                interp::interrupt(machine, bus, pin)
-            } else if trace.is_some() || machine.interrupts.asking().is_some() {
+                interp::interrupt(state, bus, pin)
+            } else if trace.is_some() || state.interrupts.asking().is_some() {
                 // An interrupt that asks but is not due waits for just this instruction.
-                Some(interp::step(machine, bus))
+                Some(interp::step(state, bus))
             } else {
-                machine.limit = machine.deadline.min(start.clock + MAX_STRETCH);
-                if !self.engine.execute(machine, bus) {
+                state.limit = state.deadline.min(start.clock + MAX_STRETCH);
+                if !self.engine.execute(state, bus) {
                     return Stop::Diverged;
                 }
                 continue;
             };
             if let Some(trace) = &mut trace {
-                let (clock, registers) = (machine.clock, machine.registers);
+                let (clock, registers) = (state.clock, state.registers);
                 let t_states = clock - start.clock;
                 trace(&Step {
                     address: start.pc,
@@ -158,37 +158,37 @@ impl Cpu {
     /// Lets a halted CPU's time pass. Unless this stops the run, the clock is then at the start of
     /// the entry or has reached the deadline.
     fn wait_in_halt(&mut self, may_idle: bool) -> Option<Stop> {
-        let machine = &mut self.machine;
-        let available = machine.deadline.saturating_sub(machine.clock);
-        if machine.interrupts.due(machine.instructions).is_some() {
-            machine.clock += machine.interrupts.wake(available);
+        let state = &mut self.state;
+        let available = state.deadline.saturating_sub(state.clock);
+        if state.interrupts.due(state.instructions).is_some() {
+            state.clock += state.interrupts.wake(available);
             return None;
         }
         if may_idle && available > 0 {
-            machine.clock += available;
-            machine.interrupts.idled(machine.model);
+            state.clock += available;
+            state.interrupts.idled(state.model);
         }
         Some(Stop::Halted)
     }
 
     #[inline]
     fn pending_stop(&mut self) -> Option<Stop> {
-        if let Some((address, access)) = self.machine.watchpoint_hit.take() {
+        if let Some((address, access)) = self.state.watchpoint_hit.take() {
             return Some(Stop::Watchpoint { address, access });
         }
-        (std::mem::take(&mut self.machine.stop_requested) || self.stop_handle.take())
+        (std::mem::take(&mut self.state.stop_requested) || self.stop_handle.take())
             .then_some(Stop::Requested)
     }
 
     #[inline]
     fn stop_before_instruction(&mut self) -> Option<Stop> {
-        let (machine, pc) = (&self.machine, self.machine.registers.pc);
-        let breakpoint = machine.is_breakpoint(pc);
-        let undocumented = machine.stop_on_undocumented && interp::is_undocumented_at(machine, pc);
+        let (state, pc) = (&self.state, self.state.registers.pc);
+        let breakpoint = state.is_breakpoint(pc);
+        let undocumented = state.stop_on_undocumented && interp::is_undocumented_at(state, pc);
         if !breakpoint && !undocumented {
             return None;
         }
-        let at = (machine.instructions, pc);
+        let at = (state.instructions, pc);
         if self.reported.at != at {
             self.reported = Reported { at, ..Reported::default() };
         }

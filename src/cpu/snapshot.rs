@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Cpu;
 use crate::isa::Model;
-use crate::memory::MemoryImage;
+use crate::memory::SavedMemory;
 use crate::state::{Interrupts, Registers};
 
 /// The whole state of a CPU: registers, clock, interrupt state, pin levels, every bank and the
@@ -17,7 +17,7 @@ pub struct Snapshot {
     pub(crate) interrupts: Interrupts,
     pub(crate) clock: u64,
     pub(crate) instructions: u64,
-    pub(crate) memory: MemoryImage,
+    pub(crate) memory: SavedMemory,
 }
 
 impl fmt::Debug for Snapshot {
@@ -35,16 +35,16 @@ impl fmt::Debug for Snapshot {
 impl Cpu {
     /// Saves the CPU's state.
     pub fn snapshot(&self) -> Snapshot {
-        let machine = &self.machine;
-        let held_at = machine.interrupts.held_at.filter(|&count| count == machine.instructions);
-        let flags = machine.registers.flags.on(machine.model);
+        let state = &self.state;
+        let held_at = state.interrupts.held_at.filter(|&count| count == state.instructions);
+        let flags = state.registers.flags.on(state.model);
         Snapshot {
-            model: machine.model,
-            registers: Registers { flags, ..machine.registers },
-            interrupts: Interrupts { held_at, ..machine.interrupts },
-            clock: machine.clock,
-            instructions: machine.instructions,
-            memory: machine.memory.image(),
+            model: state.model,
+            registers: Registers { flags, ..state.registers },
+            interrupts: Interrupts { held_at, ..state.interrupts },
+            clock: state.clock,
+            instructions: state.instructions,
+            memory: state.memory.save(),
         }
     }
 
@@ -62,18 +62,18 @@ impl Cpu {
     /// assert_eq!((cpu.peek(0x2000), cpu.clock()), (0, 0));
     /// ```
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        let machine = &mut self.machine;
+        let state = &mut self.state;
         // Going on from the breakpoint where the CPU stands is no new arrival there.
         let position = (snapshot.instructions, snapshot.registers.pc);
-        if (machine.instructions, machine.registers.pc) != position {
+        if (state.instructions, state.registers.pc) != position {
             self.reported = Default::default();
         }
-        (machine.stop_requested, machine.watchpoint_hit) = (false, None);
-        machine.model = snapshot.model;
-        machine.registers = snapshot.registers;
-        machine.interrupts = snapshot.interrupts;
-        machine.clock = snapshot.clock;
-        machine.instructions = snapshot.instructions;
-        machine.memory.restore(&snapshot.memory);
+        (state.stop_requested, state.watchpoint_hit) = (false, None);
+        state.model = snapshot.model;
+        state.registers = snapshot.registers;
+        state.interrupts = snapshot.interrupts;
+        state.clock = snapshot.clock;
+        state.instructions = snapshot.instructions;
+        state.memory.restore(&snapshot.memory);
     }
 }

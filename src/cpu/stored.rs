@@ -3,7 +3,7 @@
 use super::Snapshot;
 use crate::bus::MAX_CLOCK;
 use crate::isa::Model;
-use crate::memory::{Bank, MAX_MEMORY, MemoryImage, PageWiring, Target};
+use crate::memory::{Bank, MAX_MEMORY, PageWiring, SavedMemory, Target};
 use crate::state::{Flags, Interrupts, Pin, Registers, WAKE_UP};
 
 const MAGIC: &[u8; 8] = b"JIT85SNP";
@@ -115,7 +115,7 @@ impl Snapshot {
         require(body.rest.is_empty(), "bytes follow the page map")?;
 
         let registers = Registers { a, flags, b, c, d, e, h, l, sp, pc };
-        let memory = MemoryImage { banks, pages };
+        let memory = SavedMemory { banks, pages };
         Ok(Self { model, registers, interrupts, clock, instructions, memory })
     }
 }

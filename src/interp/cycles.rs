@@ -1,6 +1,6 @@
 //! The machine cycles of one instruction, in the order and at the times of the real bus.
 
-use crate::bus::{Boundary, Bus, Context, Machine};
+use crate::bus::{Boundary, Bus, Context, CpuState};
 use crate::isa::Model;
 use crate::memory::{Access, Backing};
 
@@ -9,9 +9,9 @@ pub(crate) const DATA_PHASE: u64 = 2;
 /// Every machine cycle but the opcode fetch.
 pub(crate) const CYCLE: u8 = 3;
 
-/// The interpreter at work. Every method is inlined, so that its fields stay in host registers.
+/// The interpreter at work. Every method is inlined, so that its fields stay in native registers.
 pub(super) struct Core<'a, const FLAT: bool> {
-    pub machine: &'a mut Machine,
+    pub cpu: &'a mut CpuState,
     pub bus: &'a mut dyn Bus,
     pub model: Model,
     /// Where the instruction began.
@@ -28,24 +28,9 @@ pub(super) struct Core<'a, const FLAT: bool> {
 
 impl<'a, const FLAT: bool> Core<'a, FLAT> {
     #[inline(always)]
-    pub fn new(
-        machine: &'a mut Machine,
-        bus: &'a mut dyn Bus,
-        model: Model,
-        start: Boundary,
-    ) -> Self {
+    pub fn new(cpu: &'a mut CpuState, bus: &'a mut dyn Bus, model: Model, start: Boundary) -> Self {
         let pc = start.pc;
-        Self {
-            machine,
-            bus,
-            model,
-            start,
-            pc,
-            spent: 0,
-            waits: 0,
-            acknowledging: false,
-            fetched: 0,
-        }
+        Self { cpu, bus, model, start, pc, spent: 0, waits: 0, acknowledging: false, fetched: 0 }
     }
 
     /// The clock at the start of the next machine cycle.
@@ -71,7 +56,7 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
         callback: impl FnOnce(&mut dyn Bus, &mut Context) -> T,
     ) -> T {
         let (clock, bus) = (self.now() + offset, &mut *self.bus);
-        let (result, waits) = self.machine.call(self.start, clock, |cx| callback(bus, cx));
+        let (result, waits) = self.cpu.call(self.start, clock, |cx| callback(bus, cx));
         self.waits += waits;
         result
     }
@@ -79,7 +64,7 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
     #[inline(always)]
     pub fn set_inte(&mut self, enabled: bool) {
         let clock = self.now();
-        self.waits += self.machine.set_inte(self.bus, self.start, clock, enabled);
+        self.waits += self.cpu.set_inte(self.bus, self.start, clock, enabled);
     }
 
     /// Reads the next byte of the instruction. The caller counts the cycle.
@@ -89,12 +74,12 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
         let byte = if self.acknowledging {
             self.call(DATA_PHASE, |bus, cx| bus.acknowledge(cx))
         } else if FLAT {
-            self.machine.memory.load_flat(address)
+            self.cpu.memory.load_flat(address)
         } else {
             // The callback may change the page's wait states, but only for the next access.
-            let waits = self.machine.memory.fetch_waits(address);
-            let byte = match self.machine.memory.readable(address) {
-                Some(backing) => self.machine.memory.load(backing),
+            let waits = self.cpu.memory.fetch_waits(address);
+            let byte = match self.cpu.memory.readable(address) {
+                Some(backing) => self.cpu.memory.load(backing),
                 None => self.slow_access(address, Cycle::Fetch),
             };
             self.waits += u64::from(waits);
@@ -124,11 +109,11 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
 
     #[inline(always)]
     pub fn read(&mut self, address: u16) -> u8 {
-        let memory = &self.machine.memory;
+        let memory = &self.cpu.memory;
         let value = if FLAT {
             memory.load_flat(address)
         } else {
-            match plain(self.machine, Access::Read, address) {
+            match plain(self.cpu, Access::Read, address) {
                 Some(backing) => memory.load(backing),
                 None => self.slow_access(address, Cycle::Read),
             }
@@ -140,11 +125,11 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
     #[inline(always)]
     pub fn write(&mut self, address: u16, value: u8) {
         if FLAT {
-            if !self.machine.memory.store_flat(address, value) {
-                self.machine.pause = 0;
+            if !self.cpu.memory.store_flat(address, value) {
+                self.cpu.pause = 0;
             }
-        } else if let Some(backing) = plain(self.machine, Access::Write, address) {
-            self.machine.memory.store(backing, value);
+        } else if let Some(backing) = plain(self.cpu, Access::Write, address) {
+            self.cpu.memory.store(backing, value);
         } else {
             self.slow_access(address, Cycle::Write(value));
         }
@@ -154,7 +139,7 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
     #[inline(always)]
     fn slow_access(&mut self, address: u16, cycle: Cycle) -> u8 {
         let clock = self.now() + DATA_PHASE;
-        let (value, waits) = slow_access(self.machine, self.bus, self.start, clock, address, cycle);
+        let (value, waits) = slow_access(self.cpu, self.bus, self.start, clock, address, cycle);
         self.waits += waits;
         value
     }
@@ -179,23 +164,23 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
 
     #[inline(always)]
     pub fn push(&mut self, value: u16) {
-        let sp = self.machine.registers.sp.wrapping_sub(2);
+        let sp = self.cpu.registers.sp.wrapping_sub(2);
         self.write_stack(sp, value);
-        self.machine.registers.sp = sp;
+        self.cpu.registers.sp = sp;
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> u16 {
-        let sp = self.machine.registers.sp;
+        let sp = self.cpu.registers.sp;
         let value = self.read_word(sp);
-        self.machine.registers.sp = sp.wrapping_add(2);
+        self.cpu.registers.sp = sp.wrapping_add(2);
         value
     }
 }
 
 #[inline(always)]
-fn plain(machine: &Machine, access: Access, address: u16) -> Option<Backing> {
-    let page = machine.memory.page(access, address);
+fn plain(cpu: &CpuState, access: Access, address: u16) -> Option<Backing> {
+    let page = cpu.memory.page(access, address);
     page.is_plain().then(|| Backing(page.0.wrapping_add(address.into())))
 }
 
@@ -210,7 +195,7 @@ enum Cycle {
 #[cold]
 #[inline(never)]
 fn slow_access(
-    machine: &mut Machine,
+    cpu: &mut CpuState,
     bus: &mut dyn Bus,
     start: Boundary,
     clock: u64,
@@ -218,19 +203,19 @@ fn slow_access(
     cycle: Cycle,
 ) -> (u8, u64) {
     let access = if let Cycle::Write(_) = cycle { Access::Write } else { Access::Read };
-    if cycle != Cycle::Fetch && machine.memory.is_watchpoint(address, access) {
-        machine.watchpoint_hit.get_or_insert((address, access));
-        machine.call_attention();
+    if cycle != Cycle::Fetch && cpu.memory.is_watchpoint(address, access) {
+        cpu.watchpoint_hit.get_or_insert((address, access));
+        cpu.call_attention();
     }
-    match (machine.memory.page(access, address).backing(address), cycle) {
+    match (cpu.memory.page(access, address).backing(address), cycle) {
         (Some(backing), Cycle::Write(value)) => {
-            machine.memory.store(backing, value);
+            cpu.memory.store(backing, value);
             (value, 0)
         }
-        (Some(backing), _) => (machine.memory.load(backing), 0),
+        (Some(backing), _) => (cpu.memory.load(backing), 0),
         (None, Cycle::Write(value)) => {
-            (value, machine.call(start, clock, |cx| bus.write(address, value, cx)).1)
+            (value, cpu.call(start, clock, |cx| bus.write(address, value, cx)).1)
         }
-        (None, _) => machine.call(start, clock, |cx| bus.read(address, cx)),
+        (None, _) => cpu.call(start, clock, |cx| bus.read(address, cx)),
     }
 }

@@ -11,7 +11,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
     #[inline(always)]
     pub fn execute(&mut self, opcode: &Opcode) -> bool {
         self.spent = opcode.fetch_t_states;
-        let before = &self.machine.registers;
+        let before = &self.cpu.registers;
         let (a, flags) = (before.a, before.flags);
         let mut taken = true;
         match opcode.operation {
@@ -25,7 +25,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
             }
             Operation::Lda => {
                 let address = self.fetch_word();
-                self.machine.registers.a = self.read(address);
+                self.cpu.registers.a = self.read(address);
             }
             Operation::Sta => {
                 let address = self.fetch_word();
@@ -40,10 +40,10 @@ impl<const FLAT: bool> Core<'_, FLAT> {
                 let address = self.fetch_word();
                 self.write_word(address, self.pair(Pair::Hl));
             }
-            Operation::Ldax(pair) => self.machine.registers.a = self.read(self.pair(pair)),
+            Operation::Ldax(pair) => self.cpu.registers.a = self.read(self.pair(pair)),
             Operation::Stax(pair) => self.write(self.pair(pair), a),
             Operation::Xchg => {
-                let registers = &mut self.machine.registers;
+                let registers = &mut self.cpu.registers;
                 std::mem::swap(&mut registers.d, &mut registers.h);
                 std::mem::swap(&mut registers.e, &mut registers.l);
             }
@@ -62,11 +62,9 @@ impl<const FLAT: bool> Core<'_, FLAT> {
             }
             Operation::Daa => self.set_a(alu::daa(a, flags)),
             Operation::Rotate(rotation) => self.set_a(alu::rotate(rotation, a, flags)),
-            Operation::Cma => self.machine.registers.a = !a,
-            Operation::Stc => self.machine.registers.flags.set(Flag::Carry, true),
-            Operation::Cmc => {
-                self.machine.registers.flags.set(Flag::Carry, !flags.get(Flag::Carry))
-            }
+            Operation::Cma => self.cpu.registers.a = !a,
+            Operation::Stc => self.cpu.registers.flags.set(Flag::Carry, true),
+            Operation::Cmc => self.cpu.registers.flags.set(Flag::Carry, !flags.get(Flag::Carry)),
 
             Operation::Jump(condition) => match self.fetch_target(opcode, condition) {
                 Some(target) => self.pc = target,
@@ -109,7 +107,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
 
             Operation::In => {
                 let port = self.fetch();
-                self.machine.registers.a = self.call(DATA_PHASE, |bus, cx| bus.input(port, cx));
+                self.cpu.registers.a = self.call(DATA_PHASE, |bus, cx| bus.input(port, cx));
                 self.spent += CYCLE;
             }
             Operation::Out => {
@@ -120,13 +118,13 @@ impl<const FLAT: bool> Core<'_, FLAT> {
             Operation::Ei => self.set_inte(true),
             Operation::Di => self.set_inte(false),
             Operation::Hlt => {
-                self.machine.interrupts.halt(self.model);
-                self.machine.call_attention();
+                self.cpu.interrupts.halt(self.model);
+                self.cpu.call_attention();
             }
             Operation::Nop => {}
             Operation::Rim => {
                 let sid = self.call(0, |bus, cx| bus.sid(cx));
-                self.machine.registers.a = self.machine.interrupts.rim(sid);
+                self.cpu.registers.a = self.cpu.interrupts.rim(sid);
             }
             Operation::Sim => self.sim(a),
 
@@ -155,7 +153,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
     #[inline(always)]
     fn get(&mut self, operand: Operand) -> u8 {
         match operand {
-            Operand::Register(register) => *self.machine.registers.byte(register),
+            Operand::Register(register) => *self.cpu.registers.byte(register),
             Operand::Memory => self.read(self.pair(Pair::Hl)),
             Operand::Immediate => self.fetch(),
         }
@@ -164,7 +162,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
     #[inline(always)]
     fn set(&mut self, operand: Operand, value: u8) {
         match operand {
-            Operand::Register(register) => *self.machine.registers.byte(register) = value,
+            Operand::Register(register) => *self.cpu.registers.byte(register) = value,
             Operand::Memory => self.write(self.pair(Pair::Hl), value),
             Operand::Immediate => unreachable!("no opcode writes to its own operand"),
         }
@@ -172,22 +170,22 @@ impl<const FLAT: bool> Core<'_, FLAT> {
 
     #[inline(always)]
     fn pair(&self, pair: Pair) -> u16 {
-        self.machine.registers.pair(pair)
+        self.cpu.registers.pair(pair)
     }
 
     #[inline(always)]
     fn set_pair(&mut self, pair: Pair, value: u16) {
-        self.machine.registers.set_pair(pair, value);
+        self.cpu.registers.set_pair(pair, value);
     }
 
     #[inline(always)]
     fn set_flags(&mut self, flags: Flags) {
-        self.machine.registers.flags = flags.on(self.model);
+        self.cpu.registers.flags = flags.on(self.model);
     }
 
     #[inline(always)]
     fn set_a(&mut self, (a, flags): (u8, Flags)) {
-        self.machine.registers.a = a;
+        self.cpu.registers.a = a;
         self.set_flags(flags);
     }
 
@@ -199,7 +197,7 @@ impl<const FLAT: bool> Core<'_, FLAT> {
 
     #[inline(always)]
     fn count(&mut self, operand: Operand, step: u8) {
-        let (result, flags) = alu::count(self.get(operand), step, self.machine.registers.flags);
+        let (result, flags) = alu::count(self.get(operand), step, self.cpu.registers.flags);
         self.set(operand, result);
         self.set_flags(flags);
     }
@@ -210,14 +208,14 @@ impl<const FLAT: bool> Core<'_, FLAT> {
         let result = self.pair(pair).wrapping_add(step);
         self.set_pair(pair, result);
         if self.model == crate::isa::Model::I8085 {
-            self.machine.registers.flags.set(Flag::K, result == wrapped);
+            self.cpu.registers.flags.set(Flag::K, result == wrapped);
         }
     }
 
     /// The address of a jump or call, if it is taken.
     #[inline(always)]
     fn fetch_target(&mut self, opcode: &Opcode, condition: Condition) -> Option<u16> {
-        if alu::holds(condition, self.machine.registers.flags) {
+        if alu::holds(condition, self.cpu.registers.flags) {
             return Some(self.fetch_word());
         }
         self.fetch();
@@ -238,10 +236,10 @@ impl<const FLAT: bool> Core<'_, FLAT> {
 
     #[inline(always)]
     fn sim(&mut self, byte: u8) {
-        let before = self.machine.interrupts.sod;
-        self.machine.interrupts.sim(byte);
-        self.machine.notice_interrupts();
-        let sod = self.machine.interrupts.sod;
+        let before = self.cpu.interrupts.sod;
+        self.cpu.interrupts.sim(byte);
+        self.cpu.notice_interrupts();
+        let sod = self.cpu.interrupts.sod;
         if sod != before {
             self.call(0, |bus, cx| bus.sod_changed(sod, cx));
         }

@@ -1,6 +1,6 @@
 //! The state that generated code shares with Rust, at the start of the memory arena.
 //!
-//! BC, DE, HL, SP and the budget travel between regions in host registers. The accumulator and
+//! BC, DE, HL, SP and the budget travel between regions in native registers. The accumulator and
 //! the flags travel in *slots* of the frame, each in the form that is cheapest to produce:
 //!
 //! ```text
@@ -19,7 +19,7 @@ use std::mem::offset_of;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::bus::Machine;
+use crate::bus::CpuState;
 use crate::memory::Memory;
 use crate::state::{Flag, Flags};
 use crate::tuning::MAX_STRETCH;
@@ -180,8 +180,8 @@ impl Frame {
 
     /// Copies the registers into the frame.
     #[inline]
-    pub fn take_registers(machine: &mut Machine) -> &mut Self {
-        let (registers, frame) = (&machine.registers, Self::of(&mut machine.memory));
+    pub fn take_registers(cpu: &mut CpuState) -> &mut Self {
+        let (registers, frame) = (&cpu.registers, Self::of(&mut cpu.memory));
         let psw = registers.flags.bits();
         frame.pairs = [
             registers.bc().into(),
@@ -200,8 +200,8 @@ impl Frame {
 
     /// Copies the registers back, PC included.
     #[inline]
-    pub fn return_registers(machine: &mut Machine) -> (Exit, Budget) {
-        let (registers, frame) = (&mut machine.registers, Self::of(&mut machine.memory));
+    pub fn return_registers(cpu: &mut CpuState) -> (Exit, Budget) {
+        let (registers, frame) = (&mut cpu.registers, Self::of(&mut cpu.memory));
         let [bc, de, hl, sp] = frame.pairs;
         registers.set_bc(bc as u16);
         registers.set_de(de as u16);
@@ -212,7 +212,7 @@ impl Frame {
             | frame.half & Flag::AuxiliaryCarry as u8
             | (frame.over >> 6 ^ frame.over >> 7) as u8 & Flag::Overflow as u8
             | (frame.k >> 11) as u8 & Flag::K as u8;
-        registers.flags = Flags::from_bits(psw).on(machine.model);
+        registers.flags = Flags::from_bits(psw).on(cpu.model);
         (Exit::ALL[(frame.exit >> 16) as usize], Budget(frame.budget))
     }
 }

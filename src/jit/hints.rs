@@ -13,7 +13,7 @@ pub(super) struct Hints {
     patched: FxHashSet<Backing>,
     switched: FxHashMap<Backing, SwitchedOpcode>,
     /// Bytes that active translations store to unchecked, with how many do.
-    pins: FxHashMap<Backing, u32>,
+    claims: FxHashMap<Backing, u32>,
     /// Anchors whose stack guards keep failing.
     pub precise_stack: FxHashSet<u16>,
 }
@@ -28,7 +28,7 @@ struct SwitchedOpcode {
 impl Hints {
     /// Whether the byte must be read at run time.
     pub fn is_volatile(&self, byte: Backing) -> bool {
-        self.patched.contains(&byte) || self.pins.contains_key(&byte)
+        self.patched.contains(&byte) || self.claims.contains_key(&byte)
     }
 
     pub fn note_patch(&mut self, byte: Backing) {
@@ -51,13 +51,13 @@ impl Hints {
         self.switched.get(&backing).map_or(&[], |opcode| &opcode.values)
     }
 
-    pub fn pin(&mut self, byte: Backing) {
-        *self.pins.entry(byte).or_default() += 1;
+    pub fn claim(&mut self, byte: Backing) {
+        *self.claims.entry(byte).or_default() += 1;
     }
 
-    pub fn unpin(&mut self, byte: Backing) {
-        if let Some(count @ 2..) = self.pins.remove(&byte) {
-            self.pins.insert(byte, count - 1);
+    pub fn release(&mut self, byte: Backing) {
+        if let Some(count @ 2..) = self.claims.remove(&byte) {
+            self.claims.insert(byte, count - 1);
         }
     }
 }

@@ -13,10 +13,10 @@ mod emit;
 mod frame;
 mod governor;
 mod hints;
-mod host;
+mod native;
 mod plan;
+mod promotion;
 mod region;
-mod supply;
 
 use std::collections::VecDeque;
 
@@ -24,12 +24,12 @@ use cache::{Cache, Guest};
 use frame::{Exit, Frame};
 use governor::Governor;
 use hints::Hints;
-use host::Compiler;
+use native::Compiler;
+use promotion::Order;
 use region::Shape;
-use supply::Order;
 
-use crate::bus::{Bus, Machine};
-use crate::interp::{self, Profile};
+use crate::bus::{Bus, CpuState};
+use crate::interp::{self, BranchCounts};
 use crate::stats::Stats;
 use crate::tuning::Tuning;
 
@@ -41,7 +41,7 @@ pub(crate) struct Jit {
     tuning: Tuning,
     background: bool,
     shape: Shape,
-    profile: Profile,
+    branches: BranchCounts,
     hints: Hints,
     governor: Governor,
     /// These two start when they are first needed, so a short program pays for neither.
@@ -61,19 +61,21 @@ pub(crate) struct Jit {
 
 impl Shape {
     #[inline]
-    fn of(machine: &Machine) -> Self {
-        let (model, stop_on_undocumented) = (machine.model, machine.stop_on_undocumented);
-        Self { model, flat: machine.memory.is_flat(), stop_on_undocumented }
+    fn of(cpu: &CpuState) -> Self {
+        let (model, stop_on_undocumented) = (cpu.model, cpu.stop_on_undocumented);
+        Self { model, flat: cpu.memory.is_flat(), stop_on_undocumented }
     }
 }
 
 impl Jit {
-    pub fn new(machine: &Machine, background: bool, tuning: Tuning) -> Self {
+    pub fn new(cpu: &CpuState, background: bool, tuning: Tuning) -> Self {
         Self {
             tuning,
             background,
-            shape: Shape::of(machine),
-            profile: Profile::new(tuning.threshold.unwrap_or(supply::threshold(background))),
+            shape: Shape::of(cpu),
+            branches: BranchCounts::new(
+                tuning.threshold.unwrap_or(promotion::threshold(background)),
+            ),
             hints: Hints::default(),
             governor: Governor::new(),
             compiler: None,
@@ -90,81 +92,80 @@ impl Jit {
 
     /// Does exactly what [`interp::run`] does.
     #[inline]
-    pub fn execute(&mut self, machine: &mut Machine, bus: &mut dyn Bus) {
-        let (start, slice) = (machine.clock, machine.limit - machine.clock);
+    pub fn execute(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus) {
+        let (start, slice) = (cpu.clock, cpu.limit - cpu.clock);
         if self.failure.is_some() || self.tuning.governor && self.governor.declines(slice) {
-            interp::run(machine, bus, None);
+            interp::run(cpu, bus, None);
         } else {
             if self.governor.begin_slice(slice) && self.tuning.check_spacing.is_none()
-                || self.shape != Shape::of(machine)
+                || self.shape != Shape::of(cpu)
             {
-                self.flush(machine);
+                self.flush(cpu);
             }
-            self.dispatch(machine, bus);
+            self.dispatch(cpu, bus);
         }
-        self.governor.pass(machine.clock - start);
+        self.governor.pass(cpu.clock - start);
     }
 
-    fn dispatch(&mut self, machine: &mut Machine, bus: &mut dyn Bus) {
-        let first = machine.instructions;
-        let must_return = |machine: &Machine| {
-            let pc = machine.registers.pc;
-            machine.instructions != first
-                && (machine.clock >= machine.limit
-                    || machine.is_breakpoint(pc)
-                    || machine.stop_on_undocumented && interp::is_undocumented_at(machine, pc))
+    fn dispatch(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus) {
+        let first = cpu.instructions;
+        let must_return = |cpu: &CpuState| {
+            let pc = cpu.registers.pc;
+            cpu.instructions != first
+                && (cpu.clock >= cpu.limit
+                    || cpu.is_breakpoint(pc)
+                    || cpu.stop_on_undocumented && interp::is_undocumented_at(cpu, pc))
         };
         // A slice may begin anywhere, and regions should not.
-        let mut arrived = self.left_at == Some(machine.registers.pc) || self.profile.threshold == 0;
-        while !must_return(machine) {
-            self.catch_up(machine);
-            let exit = self.run_compiled(machine, bus).or_else(|| {
-                (arrived && self.note_arrival(machine)).then(|| self.run_compiled(machine, bus))?
+        let mut arrived = self.left_at == Some(cpu.registers.pc) || self.branches.threshold == 0;
+        while !must_return(cpu) {
+            self.catch_up(cpu);
+            let exit = self.run_compiled(cpu, bus).or_else(|| {
+                (arrived && self.note_arrival(cpu)).then(|| self.run_compiled(cpu, bus))?
             });
             match exit {
                 Some(Exit::Missing | Exit::Attention) => {}
-                Some(_) if must_return(machine) => return,
-                Some(Exit::Budget) => return interp::run(machine, bus, None),
-                Some(exit) => self.step_past_check(exit, machine, bus),
-                None if arrived && self.needs_interpreter(machine) => {
-                    interp::run_one(machine, bus);
+                Some(_) if must_return(cpu) => return,
+                Some(Exit::Budget) => return interp::run(cpu, bus, None),
+                Some(exit) => self.step_past_check(exit, cpu, bus),
+                None if arrived && self.needs_interpreter(cpu) => {
+                    interp::run_one(cpu, bus);
                 }
-                None => interp::run(machine, bus, Some(&mut self.profile)),
+                None => interp::run(cpu, bus, Some(&mut self.branches)),
             }
-            if self.tuning.governor && self.governor.rest > 0 && !must_return(machine) {
-                return interp::run(machine, bus, None);
+            if self.tuning.governor && self.governor.rest > 0 && !must_return(cpu) {
+                return interp::run(cpu, bus, None);
             }
             arrived = true;
         }
     }
 
     #[inline]
-    fn run_compiled(&mut self, machine: &mut Machine, bus: &mut dyn Bus) -> Option<Exit> {
-        let before = machine.boundary();
-        let exit = self.cache.as_ref()?.run(machine, bus)?;
-        self.stats.compiled_instructions += machine.instructions - before.instructions;
-        self.governor.note_trip(machine.clock - before.clock);
-        self.left_at = (exit == Exit::Attention).then_some(machine.registers.pc);
+    fn run_compiled(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus) -> Option<Exit> {
+        let before = cpu.boundary();
+        let exit = self.cache.as_ref()?.run(cpu, bus)?;
+        self.stats.compiled_instructions += cpu.instructions - before.instructions;
+        self.governor.note_trip(cpu.clock - before.clock);
+        self.left_at = (exit == Exit::Attention).then_some(cpu.registers.pc);
         Some(exit)
     }
 
     /// Whether the next instruction is RIM, SIM or HLT, after which a region may start.
-    fn needs_interpreter(&self, machine: &Machine) -> bool {
-        let opcode =
-            crate::isa::Opcode::of(machine.model, machine.memory.peek(machine.registers.pc));
+    fn needs_interpreter(&self, cpu: &CpuState) -> bool {
+        let opcode = crate::isa::Opcode::of(cpu.model, cpu.memory.peek(cpu.registers.pc));
         !region::effects::is_compilable(opcode.operation)
     }
 
     /// Interprets the instruction whose check failed, and now and then removes the cause.
-    fn step_past_check(&mut self, exit: Exit, machine: &mut Machine, bus: &mut dyn Bus) {
-        let (pc, serial) = (machine.registers.pc, Frame::of(&mut machine.memory).region);
-        let (backing, opcode) = (machine.memory.readable(pc), machine.memory.peek(pc));
-        machine.memory.last_marked_store = None;
-        interp::run_one(machine, bus);
+    fn step_past_check(&mut self, exit: Exit, cpu: &mut CpuState, bus: &mut dyn Bus) {
+        let (pc, serial) = (cpu.registers.pc, Frame::of(&mut cpu.memory).region);
+        let (backing, opcode) = (cpu.memory.readable(pc), cpu.memory.peek(pc));
+        cpu.memory.last_marked_store = None;
+        interp::run_one(cpu, bus);
         self.failed_checks = (self.failed_checks + 1) % FAILURES_PER_INQUIRY;
         let (0, Some(cache)) = (self.failed_checks, &mut self.cache) else { return };
-        let guest = &mut Guest { machine, profile: &mut self.profile, hints: &mut self.hints };
-        match (exit, backing, guest.machine.memory.last_marked_store) {
+        let guest = &mut Guest { cpu, branches: &mut self.branches, hints: &mut self.hints };
+        match (exit, backing, guest.cpu.memory.last_marked_store) {
             (Exit::StackGuard, ..) => {
                 guest.hints.precise_stack.insert(pc);
                 cache.retire(serial, guest);
@@ -175,7 +176,7 @@ impl Jit {
                 cache.retire(serial, guest);
             }
             // It keeps storing to code without changing it.
-            (Exit::Interpret, _, Some(byte)) if !guest.machine.memory.has_changed_code() => {
+            (Exit::Interpret, _, Some(byte)) if !guest.cpu.memory.has_changed_code() => {
                 guest.hints.note_patch(byte);
                 cache.deactivate_users(byte, guest);
             }
@@ -184,33 +185,33 @@ impl Jit {
     }
 
     #[inline]
-    fn catch_up(&mut self, machine: &mut Machine) {
-        if let Some(cache) = self.cache.as_mut().filter(|cache| cache.is_behind(&machine.memory)) {
-            let guest = &mut Guest { machine, profile: &mut self.profile, hints: &mut self.hints };
+    fn catch_up(&mut self, cpu: &mut CpuState) {
+        if let Some(cache) = self.cache.as_mut().filter(|cache| cache.is_behind(&cpu.memory)) {
+            let guest = &mut Guest { cpu, branches: &mut self.branches, hints: &mut self.hints };
             self.stats.invalidations += cache.catch_up(guest);
         }
         if !self.orders.is_empty() {
-            self.collect(machine);
+            self.collect(cpu);
         }
     }
 
     /// Drops every translation.
     #[cold]
-    fn flush(&mut self, machine: &mut Machine) {
-        self.shape = Shape::of(machine);
+    fn flush(&mut self, cpu: &mut CpuState) {
+        self.shape = Shape::of(cpu);
         self.orders.iter_mut().for_each(|order| order.cancelled = true);
         if let Some(cache) = self.cache.take() {
             cache.dismantle(&mut Guest {
-                machine,
-                profile: &mut self.profile,
+                cpu,
+                branches: &mut self.branches,
                 hints: &mut self.hints,
             });
         }
     }
 
-    pub fn breakpoint_set(&mut self, machine: &mut Machine, address: u16) {
+    pub fn breakpoint_set(&mut self, cpu: &mut CpuState, address: u16) {
         if let Some(cache) = &mut self.cache {
-            let guest = &mut Guest { machine, profile: &mut self.profile, hints: &mut self.hints };
+            let guest = &mut Guest { cpu, branches: &mut self.branches, hints: &mut self.hints };
             cache.deactivate_at(address, guest);
         }
     }
@@ -230,7 +231,7 @@ impl Jit {
     }
 
     #[cfg(feature = "unstable-testing")]
-    pub fn opcodes_run(machine: &mut Machine) -> [bool; 256] {
-        Frame::of(&mut machine.memory).opcodes_run.map(|ran| ran != 0)
+    pub fn opcodes_run(cpu: &mut CpuState) -> [bool; 256] {
+        Frame::of(&mut cpu.memory).opcodes_run.map(|ran| ran != 0)
     }
 }

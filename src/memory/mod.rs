@@ -6,10 +6,10 @@
 //! ```
 
 pub(crate) mod arena;
-mod image;
 mod map;
 #[cfg(feature = "jit")]
 mod marks;
+mod saved;
 mod watchpoints;
 
 use std::collections::BTreeSet;
@@ -17,12 +17,12 @@ use std::ops::Range;
 
 pub(crate) use arena::Backing;
 use arena::{Arena, CHUNK_DATA, MARKS, OPEN_BUS, RAM, SINK};
-pub(crate) use image::{MemoryImage, PageWiring};
 use map::Extent;
 pub use map::{Bank, MemoryError, Target};
 pub(crate) use map::{MAX_MEMORY, Page};
 #[cfg(feature = "jit")]
 pub(crate) use marks::CodeSource;
+pub(crate) use saved::{PageWiring, SavedMemory};
 pub use watchpoints::Access;
 
 /// How many marks past the end of RAM are set, so that no run of stores goes there unchecked.
@@ -42,7 +42,7 @@ pub(crate) struct Memory {
     /// Counts the host's writes and changes of the mapping, for the verifying engine.
     pub host_edits: u64,
     /// An instruction stores at most two neighbouring bytes, and reads nothing after that.
-    put_off: [Option<(u16, u8)>; 2],
+    deferred_stores: [Option<(u16, u8)>; 2],
     /// Marked bytes that have changed since the recompiler last looked.
     changed: BTreeSet<Backing>,
     /// The last of those stored to, changed or not.
@@ -72,7 +72,7 @@ impl Memory {
             paged: false,
             remapped: 0..0,
             host_edits: 0,
-            put_off: [None; 2],
+            deferred_stores: [None; 2],
             changed: BTreeSet::new(),
             last_marked_store: None,
         }
@@ -101,15 +101,15 @@ impl Memory {
             bytes[index] = value;
         } else {
             std::hint::cold_path();
-            self.put_off[index % 2] = Some((address, value));
+            self.deferred_stores[index % 2] = Some((address, value));
         }
         unmarked
     }
 
     #[inline]
     pub fn finish_stores(&mut self) {
-        for slot in 0..self.put_off.len() {
-            if let Some((address, value)) = self.put_off[slot].take() {
+        for slot in 0..self.deferred_stores.len() {
+            if let Some((address, value)) = self.deferred_stores[slot].take() {
                 self.store_marked(Backing(RAM + u32::from(address)), value);
             }
         }

@@ -13,7 +13,7 @@ use std::fmt::Write;
 use recording::{Event, Recorder, Replay};
 
 use super::Divergence;
-use crate::bus::{Bus, Machine};
+use crate::bus::{Bus, CpuState};
 use crate::interp;
 use crate::isa::Instruction;
 use crate::jit::Jit;
@@ -25,21 +25,21 @@ const LISTING: usize = 24;
 
 pub(super) struct Verifier {
     pub jit: Jit,
-    pub shadow: Machine,
+    pub shadow: CpuState,
     /// The machine as it was when the stretch began, for tracing a difference.
-    start: Machine,
+    start: CpuState,
     pub divergence: Option<Divergence>,
 }
 
 impl Verifier {
-    pub fn new(machine: &Machine, jit: Jit) -> Self {
-        let [shadow, start] = [(); 2].map(|()| Machine::new(machine.model));
+    pub fn new(state: &CpuState, jit: Jit) -> Self {
+        let [shadow, start] = [(); 2].map(|()| CpuState::new(state.model));
         Self { jit, shadow, start, divergence: None }
     }
 
     pub fn set_breakpoint(&mut self, address: u16, set: bool) {
-        for machine in [&mut self.shadow, &mut self.start] {
-            machine.breakpoints[usize::from(address)] = set;
+        for state in [&mut self.shadow, &mut self.start] {
+            state.breakpoints[usize::from(address)] = set;
         }
         if set {
             self.jit.breakpoint_set(&mut self.shadow, address);
@@ -47,25 +47,25 @@ impl Verifier {
     }
 
     /// Returns false if the engines have just disagreed.
-    pub fn execute(&mut self, machine: &mut Machine, bus: &mut dyn Bus) -> bool {
+    pub fn execute(&mut self, state: &mut CpuState, bus: &mut dyn Bus) -> bool {
         if self.divergence.is_some() {
-            interp::run(machine, bus, None);
+            interp::run(state, bus, None);
             return true;
         }
-        machine.limit = machine.limit.min(machine.clock + STRETCH);
-        copy(&mut self.start, machine);
-        copy(&mut self.shadow, machine);
+        state.limit = state.limit.min(state.clock + STRETCH);
+        copy(&mut self.start, state);
+        copy(&mut self.shadow, state);
         let mut recorder = Recorder::new(bus);
-        interp::run(machine, &mut recorder, None);
-        let differences = self.follow(machine, &recorder.events);
+        interp::run(state, &mut recorder, None);
+        let differences = self.follow(state, &recorder.events);
         if !differences.is_empty() {
-            self.divergence = Some(self.explain(machine, &recorder.events, differences));
+            self.divergence = Some(self.explain(state, &recorder.events, differences));
         }
         self.divergence.is_none()
     }
 
     /// Runs the JIT on the shadow, and lists how it ends up unlike `reference`.
-    fn follow(&mut self, reference: &Machine, events: &[Event]) -> Vec<String> {
+    fn follow(&mut self, reference: &CpuState, events: &[Event]) -> Vec<String> {
         let mut replay = Replay::new(events);
         self.jit.execute(&mut self.shadow, &mut replay);
         replay
@@ -78,18 +78,18 @@ impl Verifier {
     /// Halves the stretch until the first difference is at its end, and lists the code before it.
     fn explain(
         &mut self,
-        machine: &Machine,
+        state: &CpuState,
         events: &[Event],
         mut found: Vec<String>,
     ) -> Divergence {
-        let mut reference = Machine::new(machine.model);
-        reference.breakpoints.clone_from(&machine.breakpoints);
+        let mut reference = CpuState::new(state.model);
+        reference.breakpoints.clone_from(&state.breakpoints);
         let (mut agrees, mut differs) = (self.start.clock, self.start.limit);
         while differs - agrees > 1 {
             let middle = agrees.midpoint(differs);
-            for machine in [&mut reference, &mut self.shadow] {
-                copy(machine, &self.start);
-                machine.limit = middle;
+            for state in [&mut reference, &mut self.shadow] {
+                copy(state, &self.start);
+                state.limit = middle;
             }
             interp::run(&mut reference, &mut Replay::new(events), None);
             match self.follow(&reference, events) {
@@ -101,7 +101,7 @@ impl Verifier {
         copy(&mut reference, &self.start);
         let (mut replay, mut listing) =
             (Replay::new(events), VecDeque::<(u16, Instruction)>::new());
-        while reference.clock < differs.min(machine.clock) {
+        while reference.clock < differs.min(state.clock) {
             listing.push_back((reference.registers.pc, interp::step(&mut reference, &mut replay)));
             if listing.len() > LISTING {
                 listing.pop_front();
@@ -123,7 +123,7 @@ impl Verifier {
 }
 
 /// Copies all but the breakpoints.
-fn copy(to: &mut Machine, from: &Machine) {
+fn copy(to: &mut CpuState, from: &CpuState) {
     to.model = from.model;
     (to.registers, to.interrupts) = (from.registers, from.interrupts);
     (to.clock, to.instructions, to.limit) = (from.clock, from.instructions, from.limit);
@@ -131,9 +131,9 @@ fn copy(to: &mut Machine, from: &Machine) {
     to.memory.copy_from(&from.memory);
 }
 
-fn differences(reference: &Machine, compiled: &Machine) -> Vec<String> {
-    let [ours, theirs] = [reference, compiled].map(|machine| {
-        let registers = &machine.registers;
+fn differences(reference: &CpuState, compiled: &CpuState) -> Vec<String> {
+    let [ours, theirs] = [reference, compiled].map(|state| {
+        let registers = &state.registers;
         [
             ("A", registers.a.into()),
             ("flags", registers.flags.bits().into()),
@@ -142,8 +142,8 @@ fn differences(reference: &Machine, compiled: &Machine) -> Vec<String> {
             ("HL", registers.hl().into()),
             ("SP", registers.sp.into()),
             ("PC", registers.pc.into()),
-            ("clock", machine.clock),
-            ("instructions", machine.instructions),
+            ("clock", state.clock),
+            ("instructions", state.instructions),
         ]
     });
     let mut lines: Vec<_> = (ours.into_iter().zip(theirs).filter(|(ours, theirs)| ours != theirs))
@@ -152,7 +152,7 @@ fn differences(reference: &Machine, compiled: &Machine) -> Vec<String> {
         })
         .collect();
     let [ours, theirs] =
-        [reference, compiled].map(|machine| (machine.interrupts, machine.watchpoint_hit));
+        [reference, compiled].map(|state| (state.interrupts, state.watchpoint_hit));
     if ours != theirs {
         lines.push(format!("{ours:X?} interpreted, {theirs:X?} compiled"));
     }

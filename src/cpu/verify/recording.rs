@@ -62,18 +62,18 @@ impl Tap for Recorder<'_> {
         cx: &mut Context,
         pass_on: impl FnOnce(&mut dyn Bus, &mut Context) -> u8,
     ) -> u8 {
-        let before = cx.machine.memory.host_edits;
+        let before = cx.state.memory.host_edits;
         let result = pass_on(self.bus, cx);
-        let memory = (cx.machine.memory.host_edits != before).then(|| {
+        let memory = (cx.state.memory.host_edits != before).then(|| {
             self.copies += 1;
             if self.copies >= MAX_COPIES {
-                cx.machine.call_attention();
+                cx.state.call_attention();
             }
             let mut memory = Box::new(Memory::new());
-            memory.copy_from(&cx.machine.memory);
+            memory.copy_from(&cx.state.memory);
             memory
         });
-        let (interrupts, limit) = (cx.machine.interrupts, cx.machine.limit);
+        let (interrupts, limit) = (cx.state.interrupts, cx.state.limit);
         self.events.push(Event { call, result, waits: cx.waits, interrupts, limit, memory });
         result
     }
@@ -107,14 +107,14 @@ impl Tap for Replay<'_> {
         let Some(event) = expected.filter(|event| event.call == call) else {
             let expected = expected.map(|event| event.call);
             self.mismatch.get_or_insert(format!("{expected:X?} interpreted, {call:X?} compiled"));
-            cx.machine.call_attention();
+            cx.state.call_attention();
             return 0xFF;
         };
         if let Some(memory) = &event.memory {
-            cx.machine.memory.copy_from(memory);
+            cx.state.memory.copy_from(memory);
         }
-        cx.machine.interrupts = event.interrupts;
-        cx.machine.lower_limit(event.limit);
+        cx.state.interrupts = event.interrupts;
+        cx.state.lower_limit(event.limit);
         cx.waits = event.waits;
         event.result
     }

@@ -17,10 +17,10 @@ use views::{Views, pages_match};
 
 use super::frame::{Exit, Frame};
 use super::hints::Hints;
-use super::host::{self, Code, CodeMemory, Compiled};
+use super::native::{self, Code, CodeMemory, Compiled};
 use super::region::Footprint;
-use crate::bus::{Bus, Machine};
-use crate::interp::Profile;
+use crate::bus::{Bus, CpuState};
+use crate::interp::BranchCounts;
 use crate::memory::{Backing, Memory};
 
 /// Dormant translations kept for one address.
@@ -43,8 +43,8 @@ struct Translation {
 
 /// The parts of a CPU that the cache keeps up to date.
 pub(super) struct Guest<'a> {
-    pub machine: &'a mut Machine,
-    pub profile: &'a mut Profile,
+    pub cpu: &'a mut CpuState,
+    pub branches: &'a mut BranchCounts,
     pub hints: &'a mut Hints,
 }
 
@@ -86,11 +86,11 @@ impl Cache {
 
     /// Follows the mapping and the writes to code. Returns how many translations that cost.
     pub fn catch_up(&mut self, guest: &mut Guest) -> u64 {
-        let remapped = guest.machine.memory.take_remapped_pages();
-        self.views.follow(remapped, &guest.machine.memory, guest.profile);
+        let remapped = guest.cpu.memory.take_remapped_pages();
+        self.views.follow(remapped, &guest.cpu.memory, guest.branches);
         let suspects = self.suspects.len();
-        if guest.machine.memory.has_changed_code() {
-            for byte in guest.machine.memory.take_changed_code() {
+        if guest.cpu.memory.has_changed_code() {
+            for byte in guest.cpu.memory.take_changed_code() {
                 let users = self.deactivate_users(byte, guest);
                 self.suspects.extend(users.into_iter().map(|serial| (serial, Some(byte))));
             }
@@ -101,11 +101,11 @@ impl Cache {
     /// Finds out which of the translations that were overwritten were only patched. That cannot be
     /// told at the first store, which may be the start of a copy.
     fn learn_patches(&mut self, guest: &mut Guest) {
-        let Guest { machine, hints, .. } = guest;
+        let Guest { cpu, hints, .. } = guest;
         for (serial, first_store) in self.suspects.drain(..) {
             let Some(translation) = self.translations.get(&serial) else { continue };
             let bytes = translation.footprint.bytes.iter();
-            let changed = bytes.filter(|&&(byte, value)| machine.memory.load(byte) != value);
+            let changed = bytes.filter(|&&(byte, value)| cpu.memory.load(byte) != value);
             let mut patched: Vec<_> = changed.map(|&(byte, _)| byte).take(MAX_PATCH + 1).collect();
             if patched.len() <= MAX_PATCH {
                 patched.extend(first_store.filter(|_| translation.short_lives >= MAX_SHORT_LIVES));
@@ -116,11 +116,11 @@ impl Cache {
 
     /// Runs the region linked at PC, if there is one.
     #[inline]
-    pub fn run(&self, machine: &mut Machine, bus: &mut dyn Bus) -> Option<Exit> {
-        let code = self.views.get(machine.registers.pc)?;
+    pub fn run(&self, cpu: &mut CpuState, bus: &mut dyn Bus) -> Option<Exit> {
+        let code = self.views.get(cpu.registers.pc)?;
         // SAFETY: the views hold only functions of `self.code`. A cache serves one machine, whose
         // arena never shrinks, and `new` filled its tables.
-        Some(unsafe { host::enter(&self.code, self.views.table(), code, machine, bus) })
+        Some(unsafe { native::enter(&self.code, self.views.table(), code, cpu, bus) })
     }
 
     /// Takes a new translation, as dormant. After an error the cache must not be run.
@@ -155,14 +155,13 @@ impl Cache {
         }
         let fits = |serial: &u32| {
             let Translation { footprint, active, .. } = &self.translations[serial];
-            pages_match(&footprint.pages, &guest.machine.memory)
-                && (*active || holds(footprint, guest))
+            pages_match(&footprint.pages, &guest.cpu.memory) && (*active || holds(footprint, guest))
         };
         let rivals = self.by_entry.get(&pc).into_iter().flatten();
         let Some(serial) = rivals.rev().copied().find(fits) else { return false };
         self.activate(serial, guest);
         let Translation { code, footprint, .. } = &self.translations[&serial];
-        self.views.link(pc, *code, &footprint.pages, guest.profile);
+        self.views.link(pc, *code, &footprint.pages, guest.branches);
         true
     }
 
@@ -170,16 +169,16 @@ impl Cache {
         if self.translations[&serial].active {
             return;
         }
-        for pin in self.translations[&serial].footprint.pins.clone() {
-            if !self.deactivate_users(pin, guest).is_empty() {
-                guest.hints.note_patch(pin);
+        for claim in self.translations[&serial].footprint.claims.clone() {
+            if !self.deactivate_users(claim, guest).is_empty() {
+                guest.hints.note_patch(claim);
             }
-            guest.hints.pin(pin);
+            guest.hints.claim(claim);
         }
         let Some(translation) = self.translations.get_mut(&serial) else { return };
-        (translation.active, translation.activated) = (true, guest.machine.clock);
+        (translation.active, translation.activated) = (true, guest.cpu.clock);
         for &(byte, _) in &translation.footprint.bytes {
-            guest.machine.memory.mark(byte);
+            guest.cpu.memory.mark(byte);
         }
         for block in blocks(&translation.footprint) {
             self.by_block.entry(block).or_default().push(serial);
@@ -188,7 +187,7 @@ impl Cache {
 
     /// Makes every translation that depends on `byte` dormant, and returns them.
     pub fn deactivate_users(&mut self, byte: Backing, guest: &mut Guest) -> Vec<u32> {
-        if !guest.machine.memory.is_marked(byte) {
+        if !guest.cpu.memory.is_marked(byte) {
             return Vec::new();
         }
         let uses = |serial: &u32| {
@@ -219,18 +218,18 @@ impl Cache {
             return;
         };
         *active = false;
-        let was_short = guest.machine.clock.abs_diff(*activated) < SHORT_LIFE;
+        let was_short = guest.cpu.clock.abs_diff(*activated) < SHORT_LIFE;
         *short_lives = if was_short { short_lives.saturating_add(1) } else { 0 };
-        self.views.unlink(footprint.entry, *code, guest.profile);
+        self.views.unlink(footprint.entry, *code, guest.branches);
         // It has to get hot again, which is a back-off. One arrival still says that it is code.
-        guest.profile.site(footprint.entry).heat = 1;
+        guest.branches.site(footprint.entry).heat = 1;
         for &(byte, _) in &footprint.bytes {
-            guest.machine.memory.unmark(byte);
+            guest.cpu.memory.unmark(byte);
         }
         for block in blocks(footprint) {
             self.by_block.entry(block).or_default().retain(|&other| other != serial);
         }
-        footprint.pins.iter().for_each(|&pin| guest.hints.unpin(pin));
+        footprint.claims.iter().for_each(|&claim| guest.hints.release(claim));
     }
 
     /// Drops a translation for good, so that a better one is made.
@@ -249,16 +248,16 @@ impl Cache {
     /// Takes back every mark and link, and frees the code.
     pub fn dismantle(mut self, guest: &mut Guest) {
         self.deactivate_where(|_| true, guest);
-        guest.machine.memory.take_changed_code();
+        guest.cpu.memory.take_changed_code();
     }
 }
 
 /// Whether a dormant translation would be right, its pages apart.
 fn holds(footprint: &Footprint, guest: &Guest) -> bool {
-    let Guest { machine, hints, .. } = guest;
+    let Guest { cpu, hints, .. } = guest;
     (footprint.bytes.iter())
-        .all(|&(byte, value)| machine.memory.load(byte) == value && !hints.is_volatile(byte))
-        && !footprint.instructions.iter().any(|&address| machine.is_breakpoint(address))
+        .all(|&(byte, value)| cpu.memory.load(byte) == value && !hints.is_volatile(byte))
+        && !footprint.instructions.iter().any(|&address| cpu.is_breakpoint(address))
 }
 
 fn blocks(footprint: &Footprint) -> impl Iterator<Item = u32> {

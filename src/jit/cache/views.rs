@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use crate::interp::Profile;
-use crate::jit::host::Code;
+use crate::interp::BranchCounts;
+use crate::jit::native::Code;
 use crate::memory::{CodeSource, Memory};
 
 /// Each has a table of 512 KiB. Past this many, the one longest unused is emptied and reused.
@@ -54,7 +54,7 @@ impl Views {
     }
 
     /// Makes a view current that holds now that some pages are mapped anew.
-    pub fn follow(&mut self, remapped: Range<usize>, memory: &Memory, profile: &mut Profile) {
+    pub fn follow(&mut self, remapped: Range<usize>, memory: &Memory, branches: &mut BranchCounts) {
         let pages = &self.views[0].pages;
         let position = |bound| pages.partition_point(|&(page, _)| usize::from(page) < bound);
         let at_stake = position(remapped.start)..position(remapped.end);
@@ -67,7 +67,7 @@ impl Views {
                 self.add_view();
             }
             let last = self.views.len() - 1;
-            self.views[last].empty(self.missing, profile);
+            self.views[last].empty(self.missing, branches);
             last
         });
         for ahead in (0..index).rev() {
@@ -76,10 +76,16 @@ impl Views {
     }
 
     /// Links a region whose pages match the present mapping, where none is linked yet.
-    pub fn link(&mut self, pc: u16, code: Code, pages: &[(u8, CodeSource)], profile: &mut Profile) {
+    pub fn link(
+        &mut self,
+        pc: u16,
+        code: Code,
+        pages: &[(u8, CodeSource)],
+        branches: &mut BranchCounts,
+    ) {
         let view = &mut self.views[0];
         view.table[usize::from(pc)] = code;
-        profile.site(pc).entries += 1;
+        branches.site(pc).entries += 1;
         if let Err(index) = view.entries.binary_search(&pc) {
             view.entries.insert(index, pc);
         }
@@ -91,24 +97,24 @@ impl Views {
     }
 
     /// Removes every way into a region. Regions reach each other only through the tables.
-    pub fn unlink(&mut self, pc: u16, code: Code, profile: &mut Profile) {
+    pub fn unlink(&mut self, pc: u16, code: Code, branches: &mut BranchCounts) {
         for view in &mut self.views {
             if view.table[usize::from(pc)] == code {
                 view.table[usize::from(pc)] = self.missing;
-                profile.site(pc).entries -= 1;
+                branches.site(pc).entries -= 1;
             }
         }
     }
 }
 
 impl View {
-    fn empty(&mut self, missing: Code, profile: &mut Profile) {
+    fn empty(&mut self, missing: Code, branches: &mut BranchCounts) {
         self.pages.clear();
         for pc in self.entries.drain(..) {
             if std::mem::replace(&mut self.table[usize::from(pc)], missing) != missing {
-                profile.site(pc).entries -= 1;
+                branches.site(pc).entries -= 1;
                 // Its translation is still good, and is linked again at the next arrival.
-                profile.site(pc).heat = profile.threshold;
+                branches.site(pc).heat = branches.threshold;
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Translating both ways of a short branch without a host branch.
+//! Translating both ways of a short branch without a native branch.
 
 use super::Emitter;
 use super::expr::{Expr, Op};

@@ -10,7 +10,7 @@ use super::expr::Expr;
 use super::lower::{Location, MEMORY};
 use crate::isa::Pair;
 use crate::jit::frame::{Exit, Frame};
-use crate::jit::host::region_signature;
+use crate::jit::native::region_signature;
 use crate::jit::region::effects::Slots;
 
 /// What an exit passes on: BC, DE, HL, SP, the budget, and `Frame::exit`.

@@ -262,7 +262,7 @@ impl Exprs {
         }
     }
 
-    /// 1 if `x` is not zero, as the comparison that a host branch does best.
+    /// 1 if `x` is not zero, as the comparison that a native branch does best.
     pub fn is_set(&mut self, x: Expr) -> Expr {
         use Binary::*;
         match self.op(x) {

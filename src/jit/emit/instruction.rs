@@ -10,7 +10,7 @@ use super::lower::Location;
 use super::memory::Known;
 use crate::isa::{Alu, Operand, Operation, Pair, Register, StackPair};
 use crate::jit::frame::{Budget, Exit, Frame, Slot};
-use crate::jit::host::{Signal, SignalKind, signal_signature};
+use crate::jit::native::{Signal, SignalKind, signal_signature};
 use crate::jit::region::Immediate;
 
 impl Emitter<'_> {
@@ -229,7 +229,7 @@ impl Emitter<'_> {
             .map(|field| self.load(Location::fixed(field), 8));
         let function = self.emit(function);
         let arguments = [environment, request, value, budget].map(|argument| self.emit(argument));
-        let signature = self.ir.import_signature(signal_signature(self.host_convention));
+        let signature = self.ir.import_signature(signal_signature(self.native_convention));
         let call = self.ir.ins().call_indirect(signature, function, &arguments);
         let reply = self.x.value(self.ir.inst_results(call)[0], Signal::ATTENTION | 0xFF);
 

@@ -75,7 +75,7 @@ impl Emitter<'_> {
         self.x.as_constant(address).map_or(Spot::Computed(address), |at| Spot::Fixed(at as i32))
     }
 
-    /// What was stored or loaded there, if it is worth a host register to have kept it.
+    /// What was stored or loaded there, if it is worth a native register to have kept it.
     pub(super) fn recall(&self, spot: Spot, size: u8) -> Option<Expr> {
         let mut facts = self.state.known.0.iter().flatten();
         let fact = facts.find(|fact| (fact.spot, fact.size) == (spot, size))?;

@@ -33,7 +33,7 @@ use lower::Location;
 use state::{Content, State};
 
 use super::frame::{Budget, Exit, Frame};
-use super::host::region_signature;
+use super::native::region_signature;
 use super::plan::{Facts, Plan};
 use super::region::effects::Slots;
 use super::region::{Destination, Edge, Node, NodeId, Region};
@@ -51,7 +51,7 @@ struct Emitter<'a> {
     x: Exprs,
     /// The start of the arena.
     base: Value,
-    host_convention: CallConv,
+    native_convention: CallConv,
     tail: Option<SigRef>,
     joins: Vec<Option<Join>>,
     /// The last steps of every return to Rust.
@@ -103,7 +103,7 @@ pub(super) fn translate(
         base: parameters[0],
         ir,
         x,
-        host_convention: isa.default_call_conv(),
+        native_convention: isa.default_call_conv(),
         tail: None,
         joins: region.nodes.iter().map(|_| None).collect(),
         way_back: None,

@@ -22,7 +22,7 @@ impl Emitter<'_> {
     pub(super) fn anchor_stack(&mut self, guard: Option<&StackGuard>) {
         let lowest = guard.map_or(0, |guard| guard.span.start);
         let base = self.x.step(self.state.sp_base, (self.state.sp_offset + lowest).into());
-        let base = self.pin_down(base);
+        let base = self.fix_here(base);
         self.state.known.forget_stack();
         self.set_pair(Pair::Sp, base);
         self.state.sp_offset = -lowest;
@@ -44,7 +44,7 @@ impl Emitter<'_> {
     }
 
     /// Makes an expression one that holds wherever this point dominates, past joins too.
-    fn pin_down(&mut self, expr: Expr) -> Expr {
+    fn fix_here(&mut self, expr: Expr) -> Expr {
         if self.x.as_constant(expr).is_some() {
             return expr;
         }
@@ -66,7 +66,7 @@ impl Emitter<'_> {
         }
         self.leave_if(faults, Exit::StackGuard);
         let backing = self.x.add(entry, first);
-        Location::indexed(self.pin_down(backing), 0)
+        Location::indexed(self.fix_here(backing), 0)
     }
 
     /// Not zero if any of `length` bytes is not, by a few loads that may overlap.

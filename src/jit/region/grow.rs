@@ -1,7 +1,7 @@
 //! Choosing a region's instructions.
 //!
 //! One unit of weight enters at the hot address and flows along the code, splitting at each
-//! branch as the profile says and going round loops. An instruction joins when enough has
+//! branch as the branch counts say and going round loops. An instruction joins when enough has
 //! reached it. Code that is already compiled elsewhere needs more, since a copy costs compile
 //! time again.
 
@@ -13,7 +13,7 @@ use super::effects::Slots;
 use super::guess::{Caller, Guesses};
 use super::source::{Fetched, Surroundings};
 use super::{Destination, Edge, Immediate, Node};
-use crate::interp::Profile;
+use crate::interp::BranchCounts;
 use crate::isa::{Condition, Opcode};
 
 /// Weight that is too little to pass on.
@@ -133,15 +133,13 @@ impl Growth<'_> {
     fn admit(&mut self, at: usize) -> Option<usize> {
         let (around, place) = (self.around, &self.places[at]);
         let (pc, guesses) = (place.pc, place.guesses);
-        if self.members.len() >= around.tuning.region_size.max(1)
-            || around.machine.is_breakpoint(pc)
-        {
+        if self.members.len() >= around.tuning.region_size.max(1) || around.cpu.is_breakpoint(pc) {
             return None;
         }
         let versions = around.versions(pc);
         let fetched = versions.first()?;
         let is_copy =
-            self.addresses.contains(&pc) || around.machine.memory.is_marked(fetched.backing()[0]);
+            self.addresses.contains(&pc) || around.cpu.memory.is_marked(fetched.backing()[0]);
         if at != 0 && !around.tuning.speculate && place.weight < self.price(place, is_copy) {
             return None;
         }
@@ -169,7 +167,7 @@ impl Growth<'_> {
 
     /// The weight that a place needs to join.
     fn price(&self, place: &Place, is_copy: bool) -> f32 {
-        let is_entry = self.around.profile.get(place.pc).entries != 0;
+        let is_entry = self.around.branches.get(place.pc).entries != 0;
         let crowding = 1.0 + self.copies as f32 / CROWD;
         match (is_entry, place.starts_block) {
             (true, _) if place.guesses.caller.is_unknown() => PRICE_OF_ENTRY * crowding,
@@ -181,10 +179,10 @@ impl Growth<'_> {
     }
 
     fn ways(&mut self, fetched: &Fetched, before: Guesses) -> [Option<Way>; 2] {
-        let (tuning, profile) = (self.around.tuning, self.around.profile);
+        let (tuning, branches) = (self.around.tuning, self.around.branches);
         let mut after = before;
         let guess = after.pass(fetched, |word| {
-            let site = profile.get(word);
+            let site = branches.get(word);
             tuning.speculate || site.heat != 0 || site.entries != 0
         });
         if !tuning.inline_calls {
@@ -195,7 +193,7 @@ impl Growth<'_> {
             return [Some(Way { place, share: 1.0 }), None];
         };
 
-        let site = profile.get(fetched.pc);
+        let site = branches.get(fetched.pc);
         let [not_taken, taken] = match (condition, site.not_taken, site.taken) {
             (Condition::Always, ..) => [0.0, 1.0],
             (_, 0, 0) if tuning.speculate => [0.5, 0.5],
@@ -209,7 +207,7 @@ impl Growth<'_> {
                 [1.0 - share, share]
             }
         };
-        let least_lead = if tuning.speculate { 1 } else { Profile::FULL_LEAD / 3 };
+        let least_lead = if tuning.speculate { 1 } else { BranchCounts::FULL_LEAD / 3 };
         let usual = (tuning.predict_targets && site.lead >= least_lead).then_some(site.target);
         let (target, certainty) = match fetched.target().or(guess) {
             Some(target) => (Some(target), 1.0),

@@ -79,8 +79,7 @@ impl Search<'_, '_> {
             Traffic::Load | Traffic::Pop => around.shape.flat,
             _ => false,
         };
-        let settled =
-            !around.machine.is_breakpoint(pc) && !self.ledger.is_volatile(fetched.backing());
+        let settled = !around.cpu.is_breakpoint(pc) && !self.ledger.is_volatile(fetched.backing());
         (self.fuel > 0 && unobserved && settled).then_some(fetched)
     }
 }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::effects::{Traffic, is_compilable};
 use super::{Destination, Immediate, Node, Shape};
-use crate::bus::Machine;
-use crate::interp::Profile;
+use crate::bus::CpuState;
+use crate::interp::BranchCounts;
 use crate::isa::{Opcode, Operation};
 use crate::jit::hints::Hints;
 use crate::memory::{Backing, CodeSource};
@@ -13,8 +13,8 @@ use crate::tuning::Tuning;
 
 /// All that forming a region looks at.
 pub(in crate::jit) struct Surroundings<'a> {
-    pub machine: &'a Machine,
-    pub profile: &'a Profile,
+    pub cpu: &'a CpuState,
+    pub branches: &'a BranchCounts,
     pub hints: &'a Hints,
     pub shape: Shape,
     pub tuning: &'a Tuning,
@@ -29,7 +29,7 @@ pub(in crate::jit) struct Footprint {
     /// Pages that must keep these sources.
     pub pages: Vec<(u8, CodeSource)>,
     /// Bytes that it stores to unchecked, so that no translation may depend on them.
-    pub pins: Vec<Backing>,
+    pub claims: Vec<Backing>,
     /// Addresses that must have no breakpoint.
     pub instructions: Vec<u16>,
 }
@@ -75,7 +75,7 @@ impl Fetched {
 impl Surroundings<'_> {
     /// The instruction at `pc`, unless only the interpreter can run it.
     pub(super) fn fetch(&self, pc: u16) -> Option<Fetched> {
-        self.fetch_as(pc, self.machine.memory.peek(pc))
+        self.fetch_as(pc, self.cpu.memory.peek(pc))
     }
 
     /// The instructions that the guest is known to switch between at `pc`. Usually there is one.
@@ -87,7 +87,7 @@ impl Surroundings<'_> {
     }
 
     fn fetch_as(&self, pc: u16, byte: u8) -> Option<Fetched> {
-        let memory = &self.machine.memory;
+        let memory = &self.cpu.memory;
         let mut backing = [memory.readable(pc)?; 3];
         let opcode = Opcode::of(self.shape.model, byte);
         if !is_compilable(opcode.operation)
@@ -114,7 +114,7 @@ impl Surroundings<'_> {
     pub(super) fn settle(&self, nodes: &mut [Node], fetched: &[Fetched]) -> Footprint {
         let mut ledger = Ledger {
             around: self,
-            stored: fetched.iter().filter_map(|one| self.pins_of(one)).flatten().collect(),
+            stored: fetched.iter().filter_map(|one| self.claims_of(one)).flatten().collect(),
             footprint: Footprint { entry: nodes[0].pc, ..Footprint::default() },
         };
         for (node, fetched) in nodes.iter_mut().zip(fetched).filter(|(node, _)| node.test.is_none())
@@ -129,19 +129,19 @@ impl Surroundings<'_> {
         }
         let mut footprint = ledger.footprint;
         sort_and_dedup(&mut footprint.bytes);
-        sort_and_dedup(&mut footprint.pins);
+        sort_and_dedup(&mut footprint.claims);
         sort_and_dedup(&mut footprint.instructions);
         footprint.pages.sort_unstable_by_key(|&(page, _)| page);
         footprint
     }
 
     /// The bytes that an instruction could store to without a check.
-    fn pins_of(&self, fetched: &Fetched) -> Option<impl Iterator<Item = Backing>> {
+    fn claims_of(&self, fetched: &Fetched) -> Option<impl Iterator<Item = Backing>> {
         let Traffic::FixedStore(width) = Traffic::of(fetched.opcode.operation) else { return None };
         // Address 0 has a copy to keep up, and a word at FFFFh wraps to it.
         let (first, last) = (fetched.immediate, fetched.immediate.checked_add(width - 1)?);
         (self.shape.flat && self.tuning.unchecked_stores && first != 0)
-            .then(|| (first..=last).filter_map(|address| self.machine.memory.readable(address)))
+            .then(|| (first..=last).filter_map(|address| self.cpu.memory.readable(address)))
     }
 }
 
@@ -165,7 +165,7 @@ impl Ledger<'_> {
 
     /// Notes that the translation knows the place and the time of an instruction, and `bytes`.
     pub fn rely_on(&mut self, fetched: &Fetched, bytes: &[Backing]) {
-        let (memory, footprint) = (&self.around.machine.memory, &mut self.footprint);
+        let (memory, footprint) = (&self.around.cpu.memory, &mut self.footprint);
         footprint.bytes.extend(bytes.iter().map(|&byte| (byte, memory.load(byte))));
         footprint.instructions.push(fetched.pc);
         for address in [fetched.pc, fetched.next_pc().wrapping_sub(1)] {
@@ -195,9 +195,9 @@ impl Ledger<'_> {
             }
         } else {
             self.rely_on(fetched, operand);
-            if let Some(pins) = self.around.pins_of(fetched) {
+            if let Some(claims) = self.around.claims_of(fetched) {
                 node.unchecked_store = true;
-                self.footprint.pins.extend(pins);
+                self.footprint.claims.extend(claims);
             }
         }
     }

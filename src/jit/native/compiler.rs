@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::thread;
 
-use super::backend::{Compiled, Workshop};
+use super::backend::{Codegen, Compiled};
 use crate::jit::region::Region;
 
 type Outcome = Result<Compiled, String>;
@@ -24,7 +24,7 @@ pub(in crate::jit) struct Compiler {
 }
 
 enum Place {
-    Here(Box<Workshop>),
+    Here(Box<Codegen>),
     Thread(Arc<Sender<Job>>),
 }
 
@@ -33,7 +33,7 @@ impl Compiler {
     pub fn new(background: bool) -> Self {
         let has_cores = || thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
         let thread = if background && has_cores() { shared_thread() } else { None };
-        let place = thread.map_or_else(|| Place::Here(Box::new(Workshop::new())), Place::Thread);
+        let place = thread.map_or_else(|| Place::Here(Box::new(Codegen::new())), Place::Thread);
         let (reply, outcomes) = channel();
         Self { place, reply, outcomes: Mutex::new(outcomes) }
     }
@@ -45,7 +45,7 @@ impl Compiler {
     pub fn request(&mut self, region: Region) {
         // Neither send can fail: this holds the receiver, and keeps the thread alive.
         match &mut self.place {
-            Place::Here(workshop) => drop(self.reply.send(workshop.compile(&region))),
+            Place::Here(codegen) => drop(self.reply.send(codegen.compile(&region))),
             Place::Thread(jobs) => drop(jobs.send(Job { region, reply: self.reply.clone() })),
         }
     }
@@ -69,12 +69,12 @@ fn shared_thread() -> Option<Arc<Sender<Job>>> {
 }
 
 fn serve(queue: Receiver<Job>) {
-    let mut workshop = Workshop::new();
+    let mut codegen = Codegen::new();
     for Job { region, reply } in queue {
-        let outcome = catch_unwind(AssertUnwindSafe(|| workshop.compile(&region)));
+        let outcome = catch_unwind(AssertUnwindSafe(|| codegen.compile(&region)));
         // A CPU that is gone wants no reply.
         drop(reply.send(outcome.unwrap_or_else(|_| {
-            workshop = Workshop::new();
+            codegen = Codegen::new();
             Err("the compiler panicked".into())
         })));
     }

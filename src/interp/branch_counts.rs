@@ -17,13 +17,13 @@ pub(crate) struct Site {
     pub heat: u16,
 }
 
-pub(crate) struct Profile {
+pub(crate) struct BranchCounts {
     sites: Box<[Site; 0x1_0000]>,
     /// The heat at which the interpreter returns.
     pub threshold: u16,
 }
 
-impl Profile {
+impl BranchCounts {
     /// The lead of a target that has had every vote for some time.
     pub const FULL_LEAD: u8 = 32;
 

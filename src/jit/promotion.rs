@@ -3,9 +3,9 @@
 use super::Jit;
 use super::cache::{Cache, Guest};
 use super::hints::Hints;
-use super::host::{Compiled, Compiler};
+use super::native::{Compiled, Compiler};
 use super::region::{Footprint, Region, Surroundings};
-use crate::bus::Machine;
+use crate::bus::CpuState;
 
 /// Regions on order at once. A second keeps the thread busy; more would go stale in the queue.
 const MAX_ORDERS: usize = 2;
@@ -25,32 +25,32 @@ pub(super) struct Order {
 
 impl Jit {
     /// Counts an arrival where no region is linked. Returns true if one is now.
-    pub(super) fn note_arrival(&mut self, machine: &mut Machine) -> bool {
-        let (pc, threshold) = (machine.registers.pc, self.profile.threshold);
-        let site = self.profile.site(pc);
+    pub(super) fn note_arrival(&mut self, cpu: &mut CpuState) -> bool {
+        let (pc, threshold) = (cpu.registers.pc, self.branches.threshold);
+        let site = self.branches.site(pc);
         let (hot, linked_elsewhere) = (site.heat >= threshold, site.entries != 0);
         // If nothing comes of this, the hottest address is the first to ask again.
         site.heat = if hot { (threshold / 2).max(1) } else { site.heat + 1 };
-        if (hot || linked_elsewhere) && self.link(machine, pc) {
+        if (hot || linked_elsewhere) && self.link(cpu, pc) {
             return true;
         }
         if linked_elsewhere {
             // The interpreter returns here at every arrival, and the governor must know.
             self.governor.note_trip(0);
         }
-        hot && self.order(machine, pc) && {
-            self.collect(machine);
-            self.link(machine, pc)
+        hot && self.order(cpu, pc) && {
+            self.collect(cpu);
+            self.link(cpu, pc)
         }
     }
 
-    fn link(&mut self, machine: &mut Machine, pc: u16) -> bool {
-        let guest = &mut Guest { machine, profile: &mut self.profile, hints: &mut self.hints };
+    fn link(&mut self, cpu: &mut CpuState, pc: u16) -> bool {
+        let guest = &mut Guest { cpu, branches: &mut self.branches, hints: &mut self.hints };
         self.cache.as_mut().is_some_and(|cache| cache.link(pc, guest))
     }
 
     /// Asks for a region at `pc`, unless this is a bad moment.
-    fn order(&mut self, machine: &Machine, pc: u16) -> bool {
+    fn order(&mut self, cpu: &CpuState, pc: u16) -> bool {
         if self.failure.is_some()
             || self.orders.len() >= MAX_ORDERS
             || self.orders.iter().any(|order| order.footprint.covers(pc))
@@ -61,12 +61,12 @@ impl Jit {
         let compiler = self.compiler.get_or_insert_with(|| Compiler::new(self.background));
         if self.background && !compiler.is_background() && self.tuning.threshold.is_none() {
             // There is no second core after all, so code has to be hotter.
-            (self.background, self.profile.threshold) = (false, threshold(false));
+            (self.background, self.branches.threshold) = (false, threshold(false));
             return false;
         }
 
-        let (profile, hints, tuning) = (&self.profile, &self.hints, &self.tuning);
-        let around = Surroundings { machine, profile, hints, shape: self.shape, tuning };
+        let (branches, hints, tuning) = (&self.branches, &self.hints, &self.tuning);
+        let around = Surroundings { cpu, branches, hints, shape: self.shape, tuning };
         let spacing = tuning.check_spacing.unwrap_or(self.governor.check_spacing());
         let serial = self.next_serial;
         let Some((region, footprint)) = Region::form(&around, pc, serial, spacing) else {
@@ -81,12 +81,11 @@ impl Jit {
     }
 
     /// Installs the regions that are ready.
-    pub(super) fn collect(&mut self, machine: &mut Machine) {
+    pub(super) fn collect(&mut self, cpu: &mut CpuState) {
         while let Some(outcome) = self.compiler.as_mut().and_then(Compiler::next_outcome) {
             let order = self.orders.pop_front().expect("every outcome was ordered");
-            if let Err(reason) = outcome.and_then(|compiled| self.install(machine, order, compiled))
-            {
-                self.flush(machine);
+            if let Err(reason) = outcome.and_then(|compiled| self.install(cpu, order, compiled)) {
+                self.flush(cpu);
                 self.failure = Some(reason);
             }
         }
@@ -94,7 +93,7 @@ impl Jit {
 
     fn install(
         &mut self,
-        machine: &mut Machine,
+        cpu: &mut CpuState,
         order: Order,
         compiled: Compiled,
     ) -> Result<(), String> {
@@ -107,20 +106,20 @@ impl Jit {
         }
         let bytes = self.cache.as_ref().map_or(0, Cache::code_bytes) + compiled.code.bytes.len();
         if bytes > self.tuning.code_bytes {
-            self.flush(machine);
+            self.flush(cpu);
             self.hints = Hints::default();
         }
         let cache = match &mut self.cache {
             Some(cache) => cache,
             empty => {
                 let refuse = self.tuning.refuse_code_memory;
-                empty.insert(Cache::new(&compiled, &mut machine.memory, refuse)?)
+                empty.insert(Cache::new(&compiled, &mut cpu.memory, refuse)?)
             }
         };
         let entry = order.footprint.entry;
         cache.add(order.serial, order.footprint, &compiled)?;
         // Memory may have changed while it was compiled. Linking looks.
-        self.link(machine, entry);
+        self.link(cpu, entry);
         Ok(())
     }
 }

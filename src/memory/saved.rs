@@ -22,16 +22,16 @@ impl PageWiring {
 /// Whoever builds one sees to it that the first bank is 64K, that the others are whole pages
 /// within the limits of `add_bank`, and that there are 256 pages, whose targets lie in the banks.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct MemoryImage {
+pub(crate) struct SavedMemory {
     pub banks: Vec<Vec<u8>>,
     pub pages: Vec<PageWiring>,
 }
 
 impl Memory {
-    pub fn image(&self) -> MemoryImage {
+    pub fn save(&self) -> SavedMemory {
         let banks = self.banks.iter().map(|extent| self.arena.bytes()[extent.range()].to_vec());
         let pages = (0..=u8::MAX).map(|page| self.wiring(page));
-        MemoryImage { banks: banks.collect(), pages: pages.collect() }
+        SavedMemory { banks: banks.collect(), pages: pages.collect() }
     }
 
     fn wiring(&self, page: u8) -> PageWiring {
@@ -42,17 +42,17 @@ impl Memory {
         }
     }
 
-    /// Takes the image's contents and mapping. Translations of bytes that stay the same survive.
-    pub fn restore(&mut self, image: &MemoryImage) {
-        self.lay_out(image.banks.iter().map(Vec::len));
-        for (index, bytes) in image.banks.iter().enumerate() {
+    /// Takes the saved contents and mapping. Translations of bytes that stay the same survive.
+    pub fn restore(&mut self, saved: &SavedMemory) {
+        self.lay_out(saved.banks.iter().map(Vec::len));
+        for (index, bytes) in saved.banks.iter().enumerate() {
             self.store_all(Backing(self.banks[index].start), bytes);
         }
-        let pages = (0..=u8::MAX).zip(&image.pages);
+        let pages = (0..=u8::MAX).zip(&saved.pages);
         if self.paged || pages.clone().any(|(page, wiring)| *wiring != PageWiring::flat(page)) {
             for (page, wiring) in pages {
                 let addresses = u16::from(page) << 8..=u16::from(page) << 8 | 0xFF;
-                self.map(addresses, wiring.read, wiring.write).expect("an image is consistent");
+                self.map(addresses, wiring.read, wiring.write).expect("saved memory is consistent");
                 self.fetch_waits[usize::from(page)] = wiring.fetch_waits;
             }
         }
@@ -69,7 +69,7 @@ impl Memory {
             self.total -= extent.length as usize;
         }
         for size in sizes.skip(1) {
-            self.add_bank(size).expect("an image is within the limits");
+            self.add_bank(size).expect("saved memory is within the limits");
         }
     }
 

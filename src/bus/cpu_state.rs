@@ -16,7 +16,7 @@ pub(crate) struct Boundary {
     pub instructions: u64,
 }
 
-pub(crate) struct Machine {
+pub(crate) struct CpuState {
     pub model: Model,
     pub registers: Registers,
     pub interrupts: Interrupts,
@@ -36,7 +36,7 @@ pub(crate) struct Machine {
     pub stop_on_undocumented: bool,
 }
 
-impl Machine {
+impl CpuState {
     pub fn new(model: Model) -> Self {
         Self {
             model,
@@ -103,7 +103,7 @@ impl Machine {
     ) -> (T, u64) {
         // Engines keep these elsewhere, and a panic would lose them.
         self.move_to(start);
-        let mut cx = Context { machine: self, clock, waits: 0 };
+        let mut cx = Context { state: self, clock, waits: 0 };
         (callback(&mut cx), cx.waits)
     }
 

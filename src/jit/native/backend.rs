@@ -28,8 +28,8 @@ pub(in crate::jit) fn region_signature() -> Signature {
 }
 
 /// That of `runtime::signal`. Whole registers leave no doubt about upper bits.
-pub(in crate::jit) fn signal_signature(host: CallConv) -> Signature {
-    signature(host, 4, 1)
+pub(in crate::jit) fn signal_signature(native: CallConv) -> Signature {
+    signature(native, 4, 1)
 }
 
 /// A function's machine code. It refers to nothing outside itself.
@@ -55,12 +55,12 @@ pub(in crate::jit) struct Compiled {
 }
 
 /// Cranelift's working memory, which is worth keeping between functions.
-pub(super) struct Workshop {
+pub(super) struct Codegen {
     context: cranelift_codegen::Context,
     builder: FunctionBuilderContext,
 }
 
-impl Workshop {
+impl Codegen {
     pub fn new() -> Self {
         Self { context: cranelift_codegen::Context::new(), builder: FunctionBuilderContext::new() }
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::{Code, CodeMemory};
-use crate::bus::{Boundary, Bus, Machine};
+use crate::bus::{Boundary, Bus, CpuState};
 use crate::interp::{CYCLE, DATA_PHASE};
 use crate::jit::frame::{Budget, Exit, Frame};
 
@@ -32,7 +32,7 @@ impl Signal {
 
 /// What [`signal`] needs during one call of generated code.
 struct Environment<'a> {
-    machine: &'a mut Machine,
+    cpu: &'a mut CpuState,
     bus: &'a mut dyn Bus,
     /// The limit and the instruction count that the budget was made from.
     limit: u64,
@@ -53,37 +53,37 @@ pub(in crate::jit) unsafe fn enter(
     memory: &CodeMemory,
     table: &[Code; 0x1_0000],
     code: Code,
-    machine: &mut Machine,
+    cpu: &mut CpuState,
     bus: &mut dyn Bus,
 ) -> Exit {
-    let (limit, instructions) = (machine.limit, machine.instructions);
-    let budget = Budget::new(limit - machine.clock);
-    let frame = Frame::take_registers(machine);
+    let (limit, instructions) = (cpu.limit, cpu.instructions);
+    let budget = Budget::new(limit - cpu.clock);
+    let frame = Frame::take_registers(cpu);
     frame.budget = budget.0;
     frame.table = table.as_ptr().expose_provenance() as u64;
     frame.leave = memory.leave.address();
     frame.signal = (signal as *const ()).expose_provenance() as u64;
 
-    let mut environment = Environment { machine, bus, limit, instructions, waits: 0, panic: None };
+    let mut environment = Environment { cpu, bus, limit, instructions, waits: 0, panic: None };
     let pointer = &raw mut environment;
     // SAFETY: `pointer` is to a live local, which is used only through it until the call returns.
     // `enter` is the stub of this signature. Regions touch only the arena, which no callback can
     // move, at offsets that masks and the page tables keep within it. Nothing unwinds through them.
     unsafe {
-        let memory_of_guest = &mut (*pointer).machine.memory;
+        let memory_of_guest = &mut (*pointer).cpu.memory;
         Frame::of(memory_of_guest).environment = pointer.expose_provenance() as u64;
         let enter = std::ptr::with_exposed_provenance::<()>(memory.enter.address() as usize);
         let enter = std::mem::transmute::<*const (), extern "C" fn(*mut u8, Code)>(enter);
         enter(memory_of_guest.base(), code);
     }
 
-    let Environment { machine, waits, panic, .. } = environment;
-    let at_callback = machine.boundary();
-    let (exit, budget) = Frame::return_registers(machine);
-    machine.clock = limit - budget.t_states_left() + waits;
-    machine.instructions = instructions + budget.instructions_run();
+    let Environment { cpu, waits, panic, .. } = environment;
+    let at_callback = cpu.boundary();
+    let (exit, budget) = Frame::return_registers(cpu);
+    cpu.clock = limit - budget.t_states_left() + waits;
+    cpu.instructions = instructions + budget.instructions_run();
     if let Some(panic) = panic {
-        machine.move_to(at_callback);
+        cpu.move_to(at_callback);
         resume_unwind(panic);
     }
     exit
@@ -94,7 +94,7 @@ extern "C" fn signal(environment: &mut Environment, request: u64, a: u64, budget
     use SignalKind::*;
     let kind = [Input, Output, Enable, Disable][(request >> 8 & 3) as usize];
     let (port, pc, t_states, a) = (request as u8, (request >> 10) as u16, request >> 26, a as u8);
-    let Environment { machine, bus, limit, instructions, .. } = environment;
+    let Environment { cpu, bus, limit, instructions, .. } = environment;
     let budget = Budget(budget);
     let clock = *limit - budget.t_states_left();
     let start = Boundary { pc, clock, instructions: *instructions + budget.instructions_run() };
@@ -102,14 +102,12 @@ extern "C" fn signal(environment: &mut Environment, request: u64, a: u64, budget
     let transfer = end - u64::from(CYCLE) + DATA_PHASE;
 
     let outcome = catch_unwind(AssertUnwindSafe(|| match kind {
-        Input => machine.call(start, transfer, |cx| bus.input(port, cx)),
-        Output => (a, machine.call(start, transfer, |cx| bus.output(port, a, cx)).1),
-        Enable | Disable => (a, machine.set_inte(*bus, start, end, kind == Enable)),
+        Input => cpu.call(start, transfer, |cx| bus.input(port, cx)),
+        Output => (a, cpu.call(start, transfer, |cx| bus.output(port, a, cx)).1),
+        Enable | Disable => (a, cpu.set_inte(*bus, start, end, kind == Enable)),
     }));
     match outcome {
-        Ok((value, 0)) if machine.limit == *limit && !machine.memory.has_changed_code() => {
-            value.into()
-        }
+        Ok((value, 0)) if cpu.limit == *limit && !cpu.memory.has_changed_code() => value.into(),
         Ok((value, waits)) => {
             environment.waits = waits;
             u64::from(value) | Signal::ATTENTION
