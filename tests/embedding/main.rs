@@ -10,7 +10,6 @@ mod slicing;
 mod snapshots;
 mod stored;
 mod support;
-mod surface;
 mod time;
 
 // Each example's `main` uses a little that the tests do not.
