@@ -195,6 +195,8 @@ fn reset_ends_the_waking() {
     on_8080(WAIT, |rig| {
         raise_at(rig, 20);
         rig.reset();
+        // The reader refuses a running CPU that has yet to wake.
+        assert_eq!(Snapshot::from_bytes(&rig.snapshot().to_bytes()), Ok(rig.snapshot()));
         rig.step(&mut ());
         assert_eq!((rig.clock(), rig.registers().pc), (24, 1));
         rig.step(&mut ());
