@@ -21,6 +21,8 @@
 //! # Ok::<(), jit85::asm::Diagnostics>(())
 //! ```
 //!
+//! To run a whole machine with limits, a trace or a profile, see [`system`].
+//!
 //! | Feature | Default | What it adds |
 //! |---|---|---|
 //! | `jit` | yes | The recompiler. Without it every CPU interprets, and Cranelift is not built. |
@@ -28,8 +30,6 @@
 //! | `cli` | yes | The `jit85` command. |
 
 pub mod asm;
-#[cfg(feature = "cli")]
-#[doc(hidden)] // A part of the command, outside the compatibility promise.
 pub mod bare;
 mod bus;
 #[cfg(feature = "cpm")]
@@ -41,11 +41,11 @@ mod isa;
 #[cfg(feature = "jit")]
 mod jit;
 mod memory;
-#[cfg(feature = "cli")]
-#[doc(hidden)] // A part of the command, outside the compatibility promise.
 pub mod profile;
+pub mod program;
 mod state;
 mod stats;
+pub mod system;
 mod tuning;
 
 pub use bus::{Bus, Context};
@@ -63,6 +63,10 @@ pub use tuning::Tuning;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingTutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/systems.md")]
+struct SystemsManual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
-use super::Diagnostics;
-use super::origin::Origin;
+use super::diagnostic::Diagnostics;
+use super::origin::{Origin, SourceLine};
 use super::source::Sources;
 use crate::image::{Image, Symbols};
 
@@ -17,18 +17,6 @@ pub struct Assembly {
     pub(super) sources: Sources,
     /// For each address in the image, the line that put a byte there.
     pub(super) origins: Vec<Origin>,
-}
-
-/// A line of a source file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SourceLine<'a> {
-    /// The file's path, or `<source>` for text in memory.
-    pub file: &'a str,
-    /// The line's number. The first is 1.
-    pub line: usize,
-    /// The line as it was written.
-    pub text: &'a str,
 }
 
 impl Assembly {

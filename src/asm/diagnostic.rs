@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{SourceLine, limits};
+use super::limits;
+use super::origin::SourceLine;
+use super::settings::Setting;
 use crate::image::text::printable;
 
 /// A line of source with one part marked.
@@ -119,6 +121,21 @@ impl Diagnostics {
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         let texts: Vec<_> = self.iter().map(|each| renderer.render(&[each.group()])).collect();
         texts.join("\n\n")
+    }
+
+    /// As [`render`](Self::render), for a front end with names of its own for the settings.
+    pub fn render_naming(
+        &self,
+        colour: bool,
+        name: impl Fn(Setting) -> Option<&'static str>,
+    ) -> String {
+        let mut renamed = self.clone();
+        for help in renamed.0.iter_mut().filter_map(|diagnostic| diagnostic.help.as_mut()) {
+            for (setting, spelling) in Setting::SPELLINGS {
+                *help = help.replace(spelling, name(setting).unwrap_or(spelling));
+            }
+        }
+        renamed.render(colour)
     }
 }
 

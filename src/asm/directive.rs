@@ -91,7 +91,7 @@ impl Directive {
                 "there is no linker: place code with ORG, and join files with INCLUDE",
             ),
             "Z80" if name.starts_with('.') => Self::Unsupported("use Intel's mnemonics"),
-            "RADIX" if name.starts_with('.') => Self::Unsupported("use `--radix`"),
+            "RADIX" if name.starts_with('.') => Self::Unsupported("use `Assembler::radix`"),
             "PHASE" | "DEPHASE" if name.starts_with('.') => {
                 Self::Unsupported("add the offset to each label: `name EQU $+offset`")
             }

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use super::{Dialect, lexer, listing, names, number};
+use super::settings::Dialect;
+use super::{lexer, listing, names, number};
 use crate::image::{Image, Symbols};
 use crate::isa::{Instruction, Model};
 

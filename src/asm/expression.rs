@@ -4,7 +4,8 @@ use super::lexer::{self, Kind, Token};
 use super::mnemonic::{self, Mnemonic};
 use super::names::{Name, Names, Role, Value};
 use super::problem::{Problem, Result, Severity, Topic};
-use super::{Dialect, Radix, limits, number};
+use super::settings::{Dialect, Radix};
+use super::{limits, number};
 use crate::image::text::quoted;
 
 /// What an expression can see.
@@ -82,11 +83,11 @@ impl Scope<'_> {
             let (severity, help) = match doubt {
                 Doubt::ByteOfPart => (
                     Severity::Warning,
-                    "their HIGH and LOW take all that follows; add parentheses, or use `--dialect`",
+                    "their HIGH and LOW take all that follows; add parentheses, or use `Assembler::dialect`",
                 ),
                 Doubt::CharacterOrder => (
                     Severity::Habit(Topic::CharacterOrder),
-                    "they put the first character in the low byte; choose with `--dialect`",
+                    "they put the first character in the low byte; choose with `Assembler::dialect`",
                 ),
             };
             warnings.push(*Problem::new(severity, text, message).advise(help));

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::lexer;
 use super::origin::Origin;
 use super::problem::{Problem, Result};
-use super::{Dialect, limits, names};
+use super::settings::Dialect;
+use super::{limits, names};
 
 /// The statements between MACRO, REPT, IRP or IRPC and ENDM, without their comments.
 pub(super) type Body = Vec<(String, Origin)>;

@@ -26,14 +26,17 @@ mod number;
 mod origin;
 mod pass;
 mod problem;
+mod settings;
 mod source;
 mod statement;
 
 use std::path::Path;
 
-pub use assembly::{Assembly, SourceLine};
+pub use assembly::Assembly;
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use disassembler::Disassembler;
+pub use origin::SourceLine;
+pub use settings::{Assembler, Dialect, Radix, Setting};
 
 use crate::isa::Model;
 use source::Sources;
@@ -43,67 +46,7 @@ pub fn assemble(source: &str) -> Result<Assembly, Diagnostics> {
     Assembler::new(Model::I8085).assemble(source)
 }
 
-/// How a number without a suffix is read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Radix {
-    /// `20` is twenty.
-    #[default]
-    Decimal,
-    /// `20` is 20h and `FA` is a number, as on a lab sheet for a trainer kit.
-    Hexadecimal,
-}
-
-/// Whose rule holds where the period's assemblers disagree.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// Takes every spelling, and warns where the choice of dialect would change the code.
-    #[default]
-    Auto,
-    /// Intel's ASM80.
-    Intel,
-    /// Digital Research's ASM and MAC, in which `!` ends even a comment.
-    Dri,
-}
-
-/// The assembler's settings.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Assembler {
-    model: Model,
-    radix: Radix,
-    dialect: Dialect,
-    origin: u16,
-    listing: bool,
-}
-
 impl Assembler {
-    /// An assembler for one processor: decimal numbers, origin 0, any dialect and no listing.
-    pub fn new(model: Model) -> Self {
-        Self { model, radix: Radix::Decimal, dialect: Dialect::Auto, origin: 0, listing: false }
-    }
-
-    /// Sets how numbers without a suffix are read.
-    pub fn radix(self, radix: Radix) -> Self {
-        Self { radix, ..self }
-    }
-
-    /// Sets the dialect.
-    pub fn dialect(self, dialect: Dialect) -> Self {
-        Self { dialect, ..self }
-    }
-
-    /// Sets the address of whatever comes before the first ORG.
-    pub fn origin(self, origin: u16) -> Self {
-        Self { origin, ..self }
-    }
-
-    /// Sets whether to make an [`Assembly::listing`].
-    pub fn listing(self, listing: bool) -> Self {
-        Self { listing, ..self }
-    }
-
     /// Assembles text in UTF-8, UTF-16 or an 8-bit encoding.
     ///
     /// It never opens a file, so INCLUDE is an error.

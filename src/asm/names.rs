@@ -4,9 +4,9 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::Dialect;
 use super::origin::Origin;
 use super::problem::{Problem, Result};
+use super::settings::Dialect;
 use crate::image::text::quoted;
 use crate::image::{SymbolKind, Symbols, similar};
 

@@ -1,7 +1,7 @@
 //! Numbers. The whole token is read before its suffix decides the base, so `0BH` is eleven.
 
-use super::Radix;
 use super::problem::{Problem, Result};
+use super::settings::Radix;
 use crate::image::text::quoted;
 
 pub(super) fn parse(token: &str, radix: Radix) -> Result<'_, u16> {
@@ -40,7 +40,7 @@ pub(super) fn is_marked_hexadecimal(token: &str) -> bool {
 pub(super) fn hexadecimal_advice(token: &str) -> Option<String> {
     let zero = if token.starts_with(|c: char| c.is_ascii_digit()) { "" } else { "0" };
     let fits = value(token, 16)? <= 0xFFFF;
-    fits.then(|| format!("for hexadecimal, write `{zero}{token}H` or use `--radix 16`"))
+    fits.then(|| format!("for hexadecimal, write `{zero}{token}H` or use `Radix::Hexadecimal`"))
 }
 
 /// A number as source text, which must start with a digit.

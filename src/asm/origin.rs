@@ -12,3 +12,15 @@ pub(super) struct Origin {
     pub file: FileId,
     pub line: u32,
 }
+
+/// A line of a source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceLine<'a> {
+    /// The file's path, or `<source>` for text in memory.
+    pub file: &'a str,
+    /// The line's number. The first is 1.
+    pub line: usize,
+    /// The line as it was written.
+    pub text: &'a str,
+}

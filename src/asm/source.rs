@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::origin::{FileId, Origin};
-use super::{SourceLine, lexer, limits};
+use super::origin::{FileId, Origin, SourceLine};
+use super::{lexer, limits};
 use crate::image::text;
 
 pub(super) struct SourceFile {

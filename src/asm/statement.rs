@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use super::Dialect;
 use super::directive::Directive;
 use super::lexer::{self, Kind, Token};
 use super::macros::Macro;
 use super::mnemonic::Mnemonic;
+use super::settings::Dialect;
 
 /// The first statement of a line, or of what is left of one.
 pub(super) struct Split<'a> {

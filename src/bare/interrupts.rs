@@ -6,6 +6,7 @@ use crate::{Context, Cpu, Pin};
 
 /// What an interrupt asks of the processor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Request {
     /// One of the 8085's own inputs: TRAP, or RST 7.5, 6.5 or 5.5.
     Pin(Pin),
@@ -47,9 +48,6 @@ pub struct Interrupt {
 /// The inputs whose level is the request, so that the machine must drop it.
 const LEVELS: [Pin; 2] = [Pin::Rst65, Pin::Rst55];
 
-/// The processor's clock never gets further.
-pub const END_OF_TIME: u64 = 1 << 63;
-
 #[derive(Default)]
 pub(super) struct Schedule {
     coming: Vec<Interrupt>,
@@ -58,11 +56,13 @@ pub(super) struct Schedule {
     /// Bit N is set while the device that answers RST N is waiting.
     restarts: u8,
     level_is_high: bool,
+    /// The slice was cut short, since the processor may just have taken such a level.
+    must_look: bool,
 }
 
 impl Schedule {
     pub(super) fn add(&mut self, interrupt: Interrupt) {
-        self.coming.extend(Some(interrupt).filter(|interrupt| interrupt.at < END_OF_TIME));
+        self.coming.extend(Some(interrupt).filter(|interrupt| interrupt.at < Cpu::MAX_CLOCK));
     }
 
     /// When the next request comes.
@@ -86,11 +86,11 @@ impl Schedule {
                 self.raised.push(vector);
             }
             // Requests that fall within one instruction merge.
-            interrupt.at = interrupt.period.map_or(END_OF_TIME, |period| {
+            interrupt.at = interrupt.period.map_or(Cpu::MAX_CLOCK, |period| {
                 (clock - (clock - interrupt.at) % period).saturating_add(period.get())
             });
         }
-        self.coming.retain(|interrupt| interrupt.at < END_OF_TIME);
+        self.coming.retain(|interrupt| interrupt.at < Cpu::MAX_CLOCK);
     }
 
     /// The RST for an interrupt acknowledge. The lowest number goes first.
@@ -102,14 +102,18 @@ impl Schedule {
     }
 
     /// Interrupts were disabled. No bus cycle says whether RST 6.5 or 5.5 did that, so look.
-    pub(super) fn disabled(&self, cx: &mut Context) {
+    pub(super) fn disabled(&mut self, cx: &mut Context) {
         if self.level_is_high {
-            cx.request_stop();
+            self.must_look = true;
+            cx.end_slice_at(0);
         }
     }
 
     /// Drops RST 6.5 or 5.5 if the processor has just taken it.
     pub(super) fn drop_taken(&mut self, cpu: &mut Cpu) {
+        if !std::mem::take(&mut self.must_look) {
+            return;
+        }
         for pin in LEVELS {
             if cpu.registers().pc == Request::Pin(pin).vector() {
                 cpu.set_pin(pin, false);

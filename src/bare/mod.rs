@@ -1,70 +1,52 @@
-//! The bare machine of `jit85 run`: 64K of RAM, ports, and interrupts by the clock.
-//!
-//! It is built on the public [`Cpu`] alone. The caller keeps the CPU, and gives every stop to
-//! [`Machine::service`]:
+//! The bare machine: 64K of RAM, ports, and interrupts by the clock.
 //!
 //! ```
-//! use jit85::bare::{Console, Ending, Machine};
+//! use jit85::bare::{BareSystem, Streams};
+//! use jit85::system::{Ending, Runner};
 //! use jit85::{Cpu, Model};
 //!
 //! let mut cpu = Cpu::new(Model::I8085);
-//! let mut machine = Machine::new(Console::standard());
-//! machine.load(&mut cpu, 0, &[0x3E, 7, 0xD3, 0xFF]); // MVI A,7; OUT 0FFH
-//! machine.exit_port = Some(0xFF);
-//! machine.start(&mut cpu);
-//! let deadline = machine.deadline(&cpu);
-//! let stop = cpu.run_until(&mut machine, deadline);
-//! assert!(matches!(machine.service(&mut cpu, stop), Some(Ending::Exit(7))));
+//! let mut system = BareSystem::new(Streams::standard());
+//! system.load(&mut cpu, 0, &[0x3E, 7, 0xD3, 0xFF]); // MVI A,7; OUT 0FFH
+//! system.exit_port = Some(0xFF);
+//! system.start(&mut cpu);
+//! assert_eq!(Runner::new().run(&mut cpu, &mut system, &mut [])?, Ending::Exit(7));
+//! # Ok::<(), jit85::bare::Error>(())
 //! ```
 
-mod console;
+mod error;
 mod interrupts;
 mod ports;
 mod stray;
+mod streams;
 mod z88dk;
 
-use std::io;
-
-pub use console::Console;
+pub use error::Error;
 use interrupts::Schedule;
-pub use interrupts::{END_OF_TIME, Interrupt, Request};
-pub use ports::{Line, Ports, Written};
-pub use stray::Stray;
+pub use interrupts::{Interrupt, Request};
+pub use ports::{Channel, Ports, Written};
 use stray::{Arrival, Loaded};
+pub use stray::{Cause, Stray};
+pub use streams::Streams;
 pub use z88dk::LONGEST_COMMAND_LINE;
 
-use crate::{Bus, Context, Cpu, Stop};
+use crate::system::{Ending, System};
+use crate::{Bus, Context, Cpu, Owner, Stop, Trigger};
 
-/// T-states between two flushes of the console.
+/// T-states between two flushes of the output.
 const SLICE: u64 = 1 << 24;
 
-/// Why the machine can go no further.
-#[derive(Debug)]
-pub enum Ending {
-    /// A HLT that no interrupt will end.
-    Halt,
-    /// An RST into memory that was never loaded.
-    Monitor,
-    /// The guest asked to exit with this status.
-    Exit(u8),
-    /// The guest ran into empty memory.
-    Stray(Stray),
-    /// A z88dk system call that is not served.
-    UnknownCommand(u8),
-    /// The console failed.
-    Console(io::Error),
-}
-
-/// What surrounds the processor. It is the processor's [`Bus`].
-pub struct Machine {
+/// The bare machine, as a [`System`].
+pub struct BareSystem {
     /// The guest's streams.
-    pub console: Console,
+    pub streams: Streams,
     /// Its ports and serial lines.
     pub ports: Ports,
     /// OUT to this port prints a byte.
     pub console_port: Option<u8>,
     /// OUT to this port ends the run.
     pub exit_port: Option<u8>,
+    owner: Owner,
     schedule: Schedule,
     loaded: Loaded,
     serves_z88dk: bool,
@@ -73,14 +55,15 @@ pub struct Machine {
     is_idle: bool,
 }
 
-impl Machine {
+impl BareSystem {
     /// A machine with nothing loaded.
-    pub fn new(console: Console) -> Self {
+    pub fn new(streams: Streams) -> Self {
         Self {
-            console,
+            streams,
             ports: Ports::new(),
             console_port: None,
             exit_port: None,
+            owner: Owner::unique(),
             schedule: Schedule::default(),
             loaded: Loaded::new(),
             serves_z88dk: false,
@@ -107,54 +90,34 @@ impl Machine {
         z88dk::store_command_line(cpu, command_line);
     }
 
-    /// Sets the machine's breakpoints. Call it once, after loading.
+    /// Sets the breakpoints that catch a stray guest and system calls. Call it once, after loading.
     pub fn start(&mut self, cpu: &mut Cpu) {
         for address in 0..=u16::MAX {
-            if self.traps(cpu, address) {
-                cpu.set_breakpoint(address);
+            if !self.loaded.contains(address) || self.serves_z88dk && z88dk::is_trap(cpu, address) {
+                cpu.arm(self.owner, Trigger::Execute(address));
             }
         }
         self.schedule.raise(cpu);
     }
 
-    /// Whether the machine needs a breakpoint at `address`.
-    pub fn traps(&self, cpu: &Cpu, address: u16) -> bool {
-        !self.loaded.contains(address) || self.serves_z88dk && z88dk::is_trap(cpu, address)
-    }
-
-    /// The clock at which the next run must stop.
-    pub fn deadline(&self, cpu: &Cpu) -> u64 {
-        let next = self.schedule.next();
-        if self.is_idle { next } else { next.min(cpu.clock() + SLICE) }
-    }
-
-    /// Does what `stop` asks for, and says whether that was the end.
-    pub fn service(&mut self, cpu: &mut Cpu, stop: Stop) -> Option<Ending> {
-        let ending = self.ending(cpu, stop).and_then(|ending| {
-            if ending.is_some() || matches!(stop, Stop::Deadline | Stop::Halted) {
-                self.console.flush()?;
-            }
-            Ok(ending)
-        });
-        ending.unwrap_or_else(|error| Some(Ending::Console(error)))
-    }
-
-    fn ending(&mut self, cpu: &mut Cpu, stop: Stop) -> io::Result<Option<Ending>> {
+    fn act_on(&mut self, cpu: &mut Cpu, stop: Stop) -> Result<Option<Ending>, Error> {
         if let Some(status) = self.exit_status.take() {
             return Ok(Some(Ending::Exit(status)));
         }
+        self.schedule.drop_taken(cpu);
         match stop {
-            Stop::Halted if !self.schedule.will_wake(cpu) => return Ok(Some(Ending::Halt)),
-            Stop::Requested => self.schedule.drop_taken(cpu),
+            Stop::Halted if !self.schedule.will_wake(cpu) => return Ok(Some(Ending::Halted)),
+            Stop::Breakpoint(address) if !cpu.is_armed(self.owner, Trigger::Execute(address)) => {}
             Stop::Breakpoint(address) if !self.loaded.contains(address) => {
                 match self.loaded.arrival(cpu, self.schedule.led_here(cpu)) {
-                    Arrival::WrittenCode => cpu.clear_breakpoint(address),
+                    Arrival::WrittenCode => cpu.disarm(self.owner, Trigger::Execute(address)),
                     Arrival::Monitor => return Ok(Some(Ending::Monitor)),
-                    Arrival::Stray(stray) => return Ok(Some(Ending::Stray(stray))),
+                    Arrival::Stray(stray) => return Err(Error::Stray(stray)),
                 }
             }
-            Stop::Breakpoint(address) if self.traps(cpu, address) => {
-                return z88dk::serve(cpu, &mut self.console);
+            // The guest may have written other code over the call.
+            Stop::Breakpoint(address) if z88dk::is_trap(cpu, address) => {
+                return z88dk::serve(cpu, &mut self.streams);
             }
             _ => {}
         }
@@ -164,19 +127,40 @@ impl Machine {
     }
 }
 
-impl Bus for Machine {
+impl System for BareSystem {
+    type Error = Error;
+
+    fn bus(&mut self) -> &mut dyn Bus {
+        self
+    }
+
+    fn deadline(&self, cpu: &Cpu) -> u64 {
+        let next = self.schedule.next();
+        if self.is_idle { next } else { next.min(cpu.clock() + SLICE) }
+    }
+
+    fn serve(&mut self, cpu: &mut Cpu, stop: Stop) -> Result<Option<Ending>, Error> {
+        let served = self.act_on(cpu, stop);
+        if !matches!(served, Ok(None)) || matches!(stop, Stop::Deadline | Stop::Halted) {
+            self.streams.flush()?;
+        }
+        served
+    }
+}
+
+impl Bus for BareSystem {
     fn input(&mut self, port: u8, _: &mut Context) -> u8 {
-        self.ports.read(Line::Port(port))
+        self.ports.read(Channel::Port(port))
     }
 
     fn output(&mut self, port: u8, value: u8, cx: &mut Context) {
         if Some(port) == self.exit_port {
             self.exit_status = Some(value);
-            cx.request_stop();
+            cx.end_slice_at(0);
         } else if Some(port) == self.console_port {
-            self.console.print(&[value]);
+            self.streams.print(&[value]);
         } else {
-            self.ports.write(Line::Port(port), value);
+            self.ports.write(Channel::Port(port), value);
         }
     }
 
@@ -185,11 +169,11 @@ impl Bus for Machine {
     }
 
     fn sid(&mut self, _: &mut Context) -> bool {
-        self.ports.read(Line::Serial) != 0
+        self.ports.read(Channel::Serial) != 0
     }
 
     fn sod_changed(&mut self, high: bool, _: &mut Context) {
-        self.ports.write(Line::Serial, high.into());
+        self.ports.write(Channel::Serial, high.into());
     }
 
     fn inte_changed(&mut self, enabled: bool, cx: &mut Context) {

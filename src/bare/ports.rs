@@ -5,7 +5,7 @@ const FLOATING: u8 = 0xFF;
 
 /// A place that the guest reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Line {
+pub enum Channel {
     /// A port of IN and OUT.
     Port(u8),
     /// SID when it is read, SOD when it is written.
@@ -19,8 +19,9 @@ struct Feed {
     taken: usize,
 }
 
-/// What the guest wrote to one line.
+/// What the guest wrote to one channel.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Written {
     /// The first values, at most [`Written::KEPT`].
     pub first: Vec<u8>,
@@ -38,12 +39,12 @@ impl Written {
 /// Every input and output of the machine.
 #[derive(Debug)]
 pub struct Ports {
-    /// Indexed by [`Line::index`], as is `written`.
+    /// Indexed by [`Channel::index`], as is `written`.
     feeds: Vec<Feed>,
     written: Vec<Written>,
 }
 
-impl Line {
+impl Channel {
     const COUNT: usize = 257;
 
     fn index(self) -> usize {
@@ -61,38 +62,38 @@ impl Line {
 impl Ports {
     pub(super) fn new() -> Self {
         Self {
-            feeds: Line::all().map(|_| Feed::default()).collect(),
-            written: vec![Written::default(); Line::COUNT],
+            feeds: Channel::all().map(|_| Feed::default()).collect(),
+            written: vec![Written::default(); Channel::COUNT],
         }
     }
 
-    /// Queues values for successive reads of `line`. The last one is read from then on.
-    pub fn feed(&mut self, line: Line, values: &[u8]) {
-        self.feeds[line.index()].values.extend(values);
+    /// Queues values for successive reads of `channel`. The last one is read from then on.
+    pub fn feed(&mut self, channel: Channel, values: &[u8]) {
+        self.feeds[channel.index()].values.extend(values);
     }
 
-    /// The lines that the guest wrote to, in order.
-    pub fn written(&self) -> impl Iterator<Item = (Line, &Written)> {
-        Line::all().zip(&self.written).filter(|(_, written)| written.count > 0)
+    /// The channels that the guest wrote to, in order.
+    pub fn written(&self) -> impl Iterator<Item = (Channel, &Written)> {
+        Channel::all().zip(&self.written).filter(|(_, written)| written.count > 0)
     }
 
-    /// The lines that the guest read though nothing fed them.
-    pub fn unfed(&self) -> impl Iterator<Item = Line> {
-        Line::all()
+    /// The channels that the guest read though nothing fed them.
+    pub fn unfed(&self) -> impl Iterator<Item = Channel> {
+        Channel::all()
             .zip(&self.feeds)
             .filter(|(_, feed)| feed.taken > 0 && feed.values.is_empty())
-            .map(|(line, _)| line)
+            .map(|(channel, _)| channel)
     }
 
-    pub(super) fn read(&mut self, line: Line) -> u8 {
-        let feed = &mut self.feeds[line.index()];
+    pub(super) fn read(&mut self, channel: Channel) -> u8 {
+        let feed = &mut self.feeds[channel.index()];
         let value = feed.values.get(feed.taken).or(feed.values.last());
         feed.taken = feed.taken.saturating_add(1);
-        value.copied().unwrap_or(if line == Line::Serial { 0 } else { FLOATING })
+        value.copied().unwrap_or(if channel == Channel::Serial { 0 } else { FLOATING })
     }
 
-    pub(super) fn write(&mut self, line: Line, value: u8) {
-        let written = &mut self.written[line.index()];
+    pub(super) fn write(&mut self, channel: Channel, value: u8) {
+        let written = &mut self.written[channel.index()];
         if written.first.len() < Written::KEPT {
             written.first.push(value);
         }

@@ -105,20 +105,31 @@ impl Loaded {
     }
 }
 
-/// A program ran into empty memory. It displays as one line with the likely cause.
+/// A program ran into empty memory. It displays as one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Stray {
-    address: u16,
-    cause: Cause,
+    /// Where it arrived, or where its code ends.
+    pub address: u16,
+    /// How it most likely got there.
+    pub cause: Cause,
 }
 
+/// How a program came to run into empty memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Cause {
+#[non_exhaustive]
+pub enum Cause {
+    /// It ran off its end.
     NoHalt,
+    /// It took an interrupt that has no handler.
     NoHandler,
+    /// It called address 5, as a CP/M program does.
     SystemCall,
+    /// By the call at this address.
     Call(u16),
+    /// It jumped or returned to address 0, as a CP/M program does at its end.
     Zero,
+    /// By any other jump or return.
     Jump,
 }
 
@@ -127,30 +138,11 @@ impl fmt::Display for Stray {
         let address = self.address;
         let empty = format!("{address:04X}h, where nothing is loaded");
         match self.cause {
-            Cause::NoHalt => {
-                write!(f, "the program ran off its end at {address:04X}h; is a HLT missing?")
-            }
-            Cause::NoHandler => {
-                write!(f, "an interrupt led to {empty}; put its handler there with ORG")
-            }
-            Cause::SystemCall => {
-                write!(f, "the program called {empty}; a CP/M program needs --machine cpm")
-            }
-            Cause::Call(at) => write!(
-                f,
-                "the call at {at:04X}h went to {empty}; if that is a routine of a kit's monitor, \
-                 --set {address:04X}=C9 puts a RET there"
-            ),
-            Cause::Zero => write!(
-                f,
-                "the program jumped or returned to {empty}; end it with HLT, or give \
-                 --machine cpm if it is a CP/M program"
-            ),
-            Cause::Jump => write!(
-                f,
-                "the program jumped or returned to {empty}; check the stack, and give --org if it \
-                 was written for another address"
-            ),
+            Cause::NoHalt => write!(f, "the program ran off its end at {address:04X}h"),
+            Cause::NoHandler => write!(f, "an interrupt led to {empty}"),
+            Cause::SystemCall => write!(f, "the program called {empty}"),
+            Cause::Call(at) => write!(f, "the call at {at:04X}h went to {empty}"),
+            Cause::Zero | Cause::Jump => write!(f, "the program jumped or returned to {empty}"),
         }
     }
 }

@@ -5,7 +5,9 @@
 
 use std::io;
 
-use super::{Console, Ending};
+use super::error::Error;
+use super::streams::Streams;
+use crate::system::Ending;
 use crate::{Cpu, Flag};
 
 const TRAP: [u8; 2] = [0xED, 0xFE];
@@ -52,24 +54,24 @@ pub(super) fn store_command_line(cpu: &mut Cpu, text: &[u8]) {
 }
 
 /// Serves the trap at PC and moves past it. That takes no T-states.
-pub(super) fn serve(cpu: &mut Cpu, console: &mut Console) -> io::Result<Option<Ending>> {
+pub(super) fn serve(cpu: &mut Cpu, streams: &mut Streams) -> Result<Option<Ending>, Error> {
     let before = *cpu.registers();
     let mut write = |bytes: &[u8]| -> io::Result<u16> {
         match before.b {
-            STDOUT => console.print(bytes),
-            _ => console.print_error(bytes)?,
+            STDOUT => streams.print(bytes),
+            _ => streams.print_error(bytes)?,
         }
         Ok(bytes.len() as u16)
     };
     let result = match (before.a, before.b) {
         (EXIT, _) => return Ok(Some(Ending::Exit(before.l))),
         (PRINT_CHARACTER, _) => {
-            console.print(&[if before.l == b'\r' { b'\n' } else { before.l }]);
+            streams.print(&[if before.l == b'\r' { b'\n' } else { before.l }]);
             Ok(before.hl())
         }
         // A poll waits too, so that its answer does not depend on the host's timing.
         (READ_KEY | POLL_KEY, _) | (READ_BYTE, STDIN) => {
-            Ok(console.read(1)?.first().map_or(MINUS_ONE, |&byte| byte.into()))
+            Ok(streams.read(1)?.first().map_or(MINUS_ONE, |&byte| byte.into()))
         }
         (SECONDS | MILLISECONDS, _) => {
             let time = cpu.clock() / if before.a == SECONDS { HERTZ } else { HERTZ / 1000 };
@@ -83,13 +85,13 @@ pub(super) fn serve(cpu: &mut Cpu, console: &mut Console) -> io::Result<Option<E
             Ok(write(&bytes)?)
         }
         (READ_BLOCK, STDIN) => {
-            let bytes = console.read(before.hl().into())?;
+            let bytes = streams.read(before.hl().into())?;
             cpu.load(before.de(), &bytes);
             Ok(bytes.len() as u16)
         }
         (CLOSE, STDIN..=STDERR) => Ok(0),
         (CLOSE..=READ_BLOCK, _) => Err(BAD_HANDLE),
-        (command, _) => return Ok(Some(Ending::UnknownCommand(command))),
+        (command, _) => return Err(Error::UnknownCall(command)),
     };
     let after = cpu.registers_mut();
     after.set_hl(result.unwrap_or(MINUS_ONE));

@@ -35,12 +35,12 @@ pub struct Console {
     column: u8,
     last_printed: Option<u8>,
     echo_to_printer: bool,
-    watch: Watch,
+    watch: FailureWatch,
 }
 
 impl Console {
     pub fn new(fail_on: Vec<String>) -> Self {
-        Self { watch: Watch::new(fail_on), ..Self::default() }
+        Self { watch: FailureWatch::new(fail_on), ..Self::default() }
     }
 
     /// The text of failure that a program has printed, if one has.
@@ -217,14 +217,14 @@ impl Console {
 
 /// Looks for texts in a program's output. Bit 7 is ignored, as a terminal ignores it.
 #[derive(Debug, Default)]
-struct Watch {
+struct FailureWatch {
     texts: Vec<String>,
     longest: usize,
     recent: Vec<u8>,
     found: Option<usize>,
 }
 
-impl Watch {
+impl FailureWatch {
     fn new(mut texts: Vec<String>) -> Self {
         texts.retain(|text| !text.is_empty());
         let longest = texts.iter().map(String::len).max().unwrap_or(0);

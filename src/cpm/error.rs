@@ -3,6 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use super::warning::Warning;
+
 /// Why a machine could not be set up, load a program or go on.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -26,7 +28,7 @@ pub enum Error {
     #[error("the arguments take {0} characters, and CP/M has room for 127")]
     LongTail(usize),
     /// The guest used a drive that is not mapped.
-    #[error("the program used drive {0}:, which has no folder (map one with --drive {0}=DIR)")]
+    #[error("the program used drive {0}:, which has no folder")]
     NoDrive(char),
     /// The guest wrote to a drive that it had protected with function 28.
     #[error("the program wrote to drive {0}:, which it had made read-only")]
@@ -37,6 +39,12 @@ pub enum Error {
     /// A method of the [`Host`](super::Host) failed.
     #[error(transparent)]
     Host(#[from] io::Error),
+    /// The program's file is there, but the guest cannot have it, for this reason.
+    #[error("{0}")]
+    Hidden(Warning),
+    /// This command, which a program left in `$$$.SUB`, was rejected.
+    #[error("`{0}` failed")]
+    Command(String),
 }
 
 /// Why a system call does not return to the guest.

@@ -84,6 +84,14 @@ impl Fcb {
         self.0[0]
     }
 
+    /// The drive that it names, 0 for A:. The BDOS takes `?` for the current one, like 0.
+    pub fn drive(&self) -> Option<u8> {
+        match self.drive_byte() & 0x1F {
+            0 | 0x1F => None,
+            drive => Some(drive - 1),
+        }
+    }
+
     pub fn name(&self) -> Name {
         self.name_at(NAME)
     }

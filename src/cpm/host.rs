@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, SystemTime};
 
+use super::warning::Warning;
+
 /// An output device beside the console.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -54,6 +56,22 @@ pub trait Host {
 
     /// Tells the user, in one line, something that the guest cannot.
     fn warn(&mut self, _message: &str) {}
+
+    /// Receives every warning as a type, and by default passes its text to [`warn`](Self::warn).
+    fn warning(&mut self, warning: &Warning) {
+        self.warn(&warning.to_string());
+    }
+
+    /// Shows a prompt and a command that nobody typed. It is plain text, with no screen codes.
+    fn show(&mut self, text: &str) -> io::Result<()> {
+        text.bytes().try_for_each(|byte| self.print(byte))
+    }
+
+    /// A [`Session`](super::Session) calls this every few million T-states and before each
+    /// command: the time to show buffered output, or to give up.
+    fn tick(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 
     /// Describes a system call, if [`Config::trace_calls`](super::Config::trace_calls) is on.
     fn trace(&mut self, _line: &str) {}

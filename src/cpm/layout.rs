@@ -8,7 +8,7 @@
 //! A trap is a RET under a breakpoint: the host does the work, and the guest then returns. The
 //! first stack grows down from the top of memory.
 
-use crate::Cpu;
+use crate::{Cpu, Owner, Trigger};
 
 pub const IOBYTE: u16 = 0x0003;
 pub const USER_AND_DRIVE: u16 = 0x0004;
@@ -21,7 +21,7 @@ pub const SYSTEM: u16 = 0xFC00;
 pub const BDOS: u16 = 0xFC06;
 const BDOS_POLL: u16 = BDOS + 16;
 pub const BDOS_TRAP: u16 = BDOS_POLL + 12;
-pub const BIOS_POLL: u16 = 0xFC40;
+const BIOS_POLL: u16 = 0xFC40;
 /// How many more status polls the guest answers by itself, plus one. Zero stands for 256.
 pub const POLL_COUNTDOWN: u16 = 0xFCFF;
 pub const DISK_PARAMETERS: u16 = 0xFC80;
@@ -30,6 +30,10 @@ pub const BIOS_ENTRIES: u16 = 17;
 pub const BIOS_TRAPS: u16 = 0xFD40;
 pub const ALLOCATION_VECTOR: u16 = 0xFD80;
 pub const STACK: u16 = 0xFFFE;
+
+/// Names for the system's code in guest memory, for
+/// [`Program::set_system_names`](crate::program::Program::set_system_names).
+pub const SYSTEM_NAMES: &[(&str, u16)] = &[("BDOS", BDOS), ("CONST", BIOS_POLL), ("BIOS", BIOS)];
 
 pub const MAX_PROGRAM_SIZE: usize = (SYSTEM - PROGRAM) as usize;
 
@@ -95,18 +99,18 @@ pub fn is_trap(address: u16) -> bool {
 }
 
 /// Puts the system in memory, as a warm boot does.
-pub fn install(cpu: &mut Cpu) {
+pub fn install(cpu: &mut Cpu, owner: Owner) {
     cpu.load(0, &jump(BIOS + 3));
     cpu.load(5, &jump(BDOS));
     cpu.load(BDOS, &BDOS_CODE);
-    cpu.set_breakpoint(BDOS_TRAP);
+    cpu.arm(owner, Trigger::Execute(BDOS_TRAP));
     cpu.load(BIOS_POLL, &BIOS_POLL_CODE);
     cpu.load(DISK_PARAMETERS, &DISK_PARAMETER_BLOCK);
     for entry in 0..BIOS_ENTRIES {
         let trap = BIOS_TRAPS + entry;
         cpu.load(BIOS + 3 * entry, &jump(if entry == CONST_ENTRY { BIOS_POLL } else { trap }));
         cpu.poke(trap, RET);
-        cpu.set_breakpoint(trap);
+        cpu.arm(owner, Trigger::Execute(trap));
     }
     // A program that returns goes to address 0.
     cpu.load(STACK, &[0, 0]);

@@ -1,21 +1,21 @@
-//! The machine: loads programs and routes their system calls.
+//! The machine: loads programs, and routes their system calls to the BDOS and the BIOS.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
 use std::time::Duration;
 
 use super::bdos::Bdos;
-use super::ccp::Batch;
+use super::ccp::Ccp;
 use super::config::Config;
 use super::console::Console;
-use super::disk::{Area, Disks};
+use super::drive::Area;
 use super::error::{Abort, Error, Served};
+use super::folders::Folders;
 use super::host::Host;
 use super::name::Spec;
-use super::notes::Notes;
-use super::{layout, program};
-use crate::{Cpu, Registers, Stop};
+use super::peripherals::Shared;
+use super::warning::Warning;
+use super::{bios, com_file, layout};
+use crate::system::{Ending, Runner, System};
+use crate::{Bus, Cpu, Owner, Registers, Stop};
 
 const MAX_TAIL: usize = 127;
 /// Return codes that CP/M 3 counts as failure.
@@ -36,14 +36,11 @@ pub enum End {
 /// A CP/M 2.2 system for one [`Cpu`], which must have plain RAM and be run with `()` as its bus.
 #[derive(Debug)]
 pub struct Machine {
-    pub(super) console: Console,
-    pub(super) disks: Disks,
-    pub(super) bdos: Bdos,
-    pub(super) batch: Batch,
-    /// The drive and user of the prompt, which each program starts with.
-    pub(super) home: Area,
-    pub(super) notes: Notes,
-    pub(super) trace_calls: bool,
+    bdos: Bdos,
+    pub(super) ccp: Ccp,
+    pub(super) shared: Shared,
+    /// Of the breakpoints that are system calls.
+    owner: Owner,
     warn_of_z80: bool,
 }
 
@@ -51,21 +48,24 @@ impl Machine {
     /// Opens the folders of `config`.
     pub fn new(config: Config) -> Result<Self, Error> {
         Ok(Self {
-            disks: Disks::new(&config)?,
             bdos: Bdos::new(Area::default()),
-            batch: Batch::default(),
-            home: Area::default(),
-            notes: Notes::default(),
-            trace_calls: config.trace_calls,
+            ccp: Ccp::default(),
+            owner: Owner::unique(),
             warn_of_z80: !config.allow_undocumented,
-            console: Console::new(config.fail_on),
+            shared: Shared {
+                folders: Folders::new(&config)?,
+                console: Console::new(config.fail_on),
+                batch: Default::default(),
+                warnings: Default::default(),
+                trace_calls: config.trace_calls,
+            },
         })
     }
 
     /// Loads the bytes of a `.COM` file and makes the CPU ready to run them. `arguments` is what
     /// would follow the program's name at the prompt.
     pub fn load(&mut self, cpu: &mut Cpu, program: &[u8], arguments: &str) -> Result<(), Error> {
-        program::check(program)?;
+        com_file::check(program)?;
         self.load_segments(cpu, [(layout::PROGRAM, program)], layout::PROGRAM, arguments)
     }
 
@@ -98,44 +98,19 @@ impl Machine {
         Ok(())
     }
 
-    /// Reads the program that `path` names on the host. If there is no such file and `path` is a
-    /// CP/M name such as `m80.com` or `B:M80`, it is looked for on its drive and the search path.
-    #[doc(hidden)]
-    pub fn read_program(&mut self, path: &Path) -> Result<Vec<u8>, Error> {
-        let mut bytes = Vec::new();
-        let limit = program::MAX_INSPECTED_SIZE as u64;
-        match File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
-            Ok(_) => Ok(bytes),
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
-                let found = path.to_str().and_then(|name| self.find_program(name));
-                let why = || self.disks.notes.take().pop().unwrap_or("no such file".to_owned());
-                found.ok_or_else(why).map_err(Error::Program)
-            }
-            Err(cause) => Err(Error::Program(cause.to_string())),
-        }
-    }
-
-    /// If `bytes` are a disk image, an archive or a compressed file of the period, says which,
-    /// and names a tool that unpacks it.
-    #[doc(hidden)]
-    pub fn identify(bytes: &[u8]) -> Option<&'static str> {
-        program::other_kind(bytes)
-    }
-
-    /// Runs the loaded program to its end.
+    /// Runs the loaded program to its end. For limits, observers or a prompt, use a
+    /// [`Session`](super::Session).
     pub fn run(&mut self, cpu: &mut Cpu, host: &mut dyn Host) -> Result<End, Error> {
+        let (mut runner, mut system) = (Runner::new(), OneProgram { machine: self, host });
         loop {
-            match cpu.run(&mut ()) {
-                Stop::Breakpoint(address) if !Self::is_trap(address) => {
-                    return Ok(End::Stopped(Stop::Breakpoint(address)));
-                }
-                stop @ (Stop::Breakpoint(_) | Stop::Undocumented(_)) => {
-                    if let Some(end) = self.service(cpu, host, stop)? {
-                        return Ok(end);
-                    }
-                }
-                stop => return Ok(End::Stopped(stop)),
-            }
+            return Ok(match runner.run(cpu, &mut system, &mut [])? {
+                Ending::Stopped(Stop::Breakpoint(address)) if Self::is_trap(address) => continue,
+                Ending::Stopped(stop) => End::Stopped(stop),
+                Ending::Halted => End::Stopped(Stop::Halted),
+                Ending::ClockLimit => End::Stopped(Stop::Deadline),
+                Ending::EndOfInput => End::EndOfInput,
+                _ => End::Exit,
+            });
         }
     }
 
@@ -150,11 +125,27 @@ impl Machine {
         host: &mut dyn Host,
         stop: Stop,
     ) -> Result<Option<End>, Error> {
+        Ok(match self.serve(cpu, host, stop)? {
+            Some(Ending::Exit(_)) => Some(End::Exit),
+            Some(Ending::EndOfInput) => Some(End::EndOfInput),
+            _ => None,
+        })
+    }
+
+    pub(super) fn serve(
+        &mut self,
+        cpu: &mut Cpu,
+        host: &mut dyn Host,
+        stop: Stop,
+    ) -> Result<Option<Ending>, Error> {
         let served = match stop {
-            Stop::Breakpoint(layout::BDOS_TRAP) => self.bdos(cpu, host),
-            Stop::Breakpoint(address) if Self::is_trap(address) => {
-                self.bios(cpu, host, address - layout::BIOS_TRAPS)
+            Stop::Breakpoint(layout::BDOS_TRAP) => {
+                self.bdos.serve(cpu, &mut self.shared.with(host))
             }
+            Stop::Breakpoint(address) if Self::is_trap(address) => {
+                bios::serve(cpu, &mut self.shared.with(host), address - layout::BIOS_TRAPS)
+            }
+            Stop::Halted => return Ok(Some(Ending::Halted)),
             Stop::Undocumented(address) if self.warn_of_z80 => {
                 self.warn_of_z80(cpu, host, address);
                 Ok(())
@@ -162,14 +153,14 @@ impl Machine {
             Stop::Deadline => self.look_for_key(cpu, host),
             _ => Ok(()),
         };
-        self.pass_on_notes(host);
+        self.shared.pass_on_warnings(host);
         match served {
             Ok(()) => Ok(None),
             Err(Abort::Exit) => {
                 self.return_to_prompt(cpu);
-                Ok(Some(End::Exit))
+                Ok(Some(Ending::Exit(0)))
             }
-            Err(Abort::EndOfInput) => Ok(Some(End::EndOfInput)),
+            Err(Abort::EndOfInput) => Ok(Some(Ending::EndOfInput)),
             Err(Abort::Error(error)) => Err(error),
         }
     }
@@ -178,7 +169,7 @@ impl Machine {
     /// [`Config::fail_on`], or set a failing return code with function 108.
     pub fn failure(&self) -> Option<String> {
         let code = self.bdos.return_code;
-        match self.console.failure() {
+        match self.shared.console.failure() {
             Some(text) => Some(format!("the program printed {text:?}")),
             None => FAILING_CODES
                 .contains(&code)
@@ -191,20 +182,14 @@ impl Machine {
         layout::is_trap(address)
     }
 
-    /// Names for the system's code in guest memory.
-    #[doc(hidden)]
-    pub fn symbols() -> &'static [(&'static str, u16)] {
-        &[("BDOS", layout::BDOS), ("CONST", layout::BIOS_POLL), ("BIOS", layout::BIOS)]
-    }
-
     /// Sets up what a program finds when it starts. The rest of memory is left for SAVE.
     pub(super) fn boot(&mut self, cpu: &mut Cpu, tail: &[u8]) -> Result<(), Error> {
         if tail.len() > MAX_TAIL {
             return Err(Error::LongTail(tail.len()));
         }
         let tail = tail.to_ascii_uppercase();
-        layout::install(cpu);
-        cpu.poke(layout::USER_AND_DRIVE, self.home.user << 4 | self.home.drive);
+        layout::install(cpu, self.owner);
+        cpu.poke(layout::USER_AND_DRIVE, self.ccp.home.user << 4 | self.ccp.home.drive);
 
         let (first, rest) = Spec::parse(&tail);
         let mut fcbs = [0; 36];
@@ -227,28 +212,29 @@ impl Machine {
         if self.warn_of_z80 {
             cpu.stop_on_undocumented(true);
         }
-        self.bdos = Bdos::new(self.home);
-        self.disks.close_all();
-        self.console.forget_failure();
-        self.console.polls.restart(cpu);
-        self.console.polls.trap_next(cpu);
+        self.bdos = Bdos::new(self.ccp.home);
+        self.shared.folders.close_all();
+        self.shared.console.forget_failure();
+        self.shared.console.polls.restart(cpu);
+        self.shared.console.polls.trap_next(cpu);
         Ok(())
     }
 
     /// Programs change the prompt's drive and user through page zero.
     fn return_to_prompt(&mut self, cpu: &Cpu) {
         let byte = cpu.peek(layout::USER_AND_DRIVE);
-        if self.disks.is_mapped(byte & 0x0F) {
-            self.home = Area { drive: byte & 0x0F, user: byte >> 4 };
+        if self.shared.folders.is_mapped(byte & 0x0F) {
+            self.ccp.home = Area { drive: byte & 0x0F, user: byte >> 4 };
         }
     }
 
     fn look_for_key(&mut self, cpu: &mut Cpu, host: &mut dyn Host) -> Served<()> {
         // A program that never polls leaves the keyboard alone. One that is already inside the
         // counting code must not have its count changed.
-        let polling = cpu.registers().pc < layout::SYSTEM && self.console.polls.in_a_row(cpu) > 0;
+        let polling =
+            cpu.registers().pc < layout::SYSTEM && self.shared.console.polls.in_a_row(cpu) > 0;
         if host.is_interactive() && polling && host.key_ready(Duration::ZERO)? {
-            self.console.polls.trap_next(cpu);
+            self.shared.console.polls.trap_next(cpu);
         }
         Ok(())
     }
@@ -256,30 +242,27 @@ impl Machine {
     fn warn_of_z80(&mut self, cpu: &mut Cpu, host: &mut dyn Host, address: u16) {
         self.warn_of_z80 = false;
         cpu.stop_on_undocumented(false);
-        host.warn(&format!(
-            "undocumented {} opcode {:02X}h at {address:04X}h: the program probably needs a Z80 \
-             (if it does not, give --allow-undocumented)",
-            cpu.model(),
-            cpu.peek(address)
-        ));
+        let (model, opcode) = (cpu.model(), cpu.peek(address));
+        host.warning(&Warning::Undocumented { model, opcode, address });
+    }
+}
+
+/// The system behind [`Machine::run`], which needs no deadlines.
+struct OneProgram<'a> {
+    machine: &'a mut Machine,
+    host: &'a mut dyn Host,
+}
+
+impl Bus for OneProgram<'_> {}
+
+impl System for OneProgram<'_> {
+    type Error = Error;
+
+    fn bus(&mut self) -> &mut dyn Bus {
+        self
     }
 
-    /// Traces the polls that guest code has answered since the last call.
-    pub(super) fn trace_polls(&self, cpu: &Cpu, host: &mut dyn Host) {
-        if self.trace_calls {
-            match self.console.polls.in_a_row(cpu) {
-                0 => {}
-                1 => host.trace("console status, 1 poll"),
-                polls => host.trace(&format!("console status, {polls} polls")),
-            }
-        }
-    }
-
-    pub(super) fn pass_on_notes(&mut self, host: &mut dyn Host) {
-        for notes in [&mut self.notes, &mut self.disks.notes] {
-            for note in notes.take() {
-                host.warn(&note);
-            }
-        }
+    fn serve(&mut self, cpu: &mut Cpu, stop: Stop) -> Result<Option<Ending>, Error> {
+        self.machine.serve(cpu, self.host, stop)
     }
 }

@@ -1,12 +1,14 @@
 //! CP/M 2.2 on host folders, with no disk images and no system files.
 //!
 //! ```text
-//!  guest program --CALL 5--> resident code --breakpoint--> Machine --> Host     console, printer
-//!                            (counts polls)                        \-> folders  drives A: to P:
+//!  guest --CALL 5--> resident code --breakpoint--> BDOS --+--> Host     console, printer
+//!                    (counts polls) \------------> BIOS --+
+//!  command line ---------------------------------> CCP  --+--> drives   folders, A: to P:
 //! ```
 //!
 //! The caller owns the [`Cpu`](crate::Cpu). A [`Machine`] loads a program into it and serves the
-//! system calls, which arrive as breakpoints.
+//! system calls, which arrive as breakpoints. A [`Session`] joins it to its [`Host`] as a
+//! [`System`](crate::system::System), for limits, observers and the `A>` prompt.
 //!
 //! ```
 //! use jit85::cpm::{Config, End, Machine, Script};
@@ -23,33 +25,34 @@
 //! # Ok::<(), jit85::cpm::Error>(())
 //! ```
 
-// What is `doc(hidden)` here serves the `jit85` command, and is outside the compatibility promise.
-
+mod batch;
 mod bdos;
 mod bios;
 mod ccp;
+mod com_file;
 mod config;
 mod console;
-mod disk;
+mod drive;
 mod error;
 mod fcb;
+mod folders;
 mod host;
 mod layout;
 mod machine;
 mod name;
-mod notes;
+mod peripherals;
 mod poll;
-mod program;
+mod record;
+mod session;
+mod text;
+mod warning;
 
-#[doc(hidden)]
 pub use ccp::Command;
+pub use com_file::identify;
 pub use config::{Config, Text};
 pub use error::Error;
 pub use host::{Device, Host, Script};
+pub use layout::SYSTEM_NAMES;
 pub use machine::{End, Machine};
-
-/// The unit in which CP/M reads and writes files.
-const RECORD_SIZE: usize = 128;
-type Record = [u8; RECORD_SIZE];
-
-const CTRL_Z: u8 = 0x1A;
+pub use session::Session;
+pub use warning::Warning;

@@ -1,7 +1,8 @@
 //! Intel HEX. A record is `:`, then in hexadecimal its length, address, type, data and checksum.
 
-use super::text::quoted;
-use super::{ADDRESS_SPACE, Image, ParseError};
+use super::error::ParseError;
+use super::text::{self, quoted};
+use super::{ADDRESS_SPACE, Image};
 
 const DATA: u8 = 0;
 const END: u8 = 1;
@@ -36,7 +37,19 @@ struct Reader {
     progress: Progress,
 }
 
-pub(super) fn read(text: &str) -> Result<Image, ParseError> {
+impl Image {
+    /// Reads an Intel HEX file. Where two records cover an address, the later one wins.
+    pub fn from_hex(file: &[u8]) -> Result<Self, ParseError> {
+        read(&text::decode(file).text)
+    }
+
+    /// The image as Intel HEX, which keeps the gaps and the place where a run starts.
+    pub fn to_hex(&self) -> String {
+        write(self)
+    }
+}
+
+fn read(text: &str) -> Result<Image, ParseError> {
     let mut reader = Reader { image: Image::empty(), base: 0, progress: Progress::Preamble };
     let mut last = 1;
     for (line, text) in (1..).zip(text.lines().map(str::trim)) {
@@ -152,7 +165,7 @@ fn checksum(bytes: &[u8]) -> u8 {
     bytes.iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte))
 }
 
-pub(super) fn write(image: &Image) -> String {
+fn write(image: &Image) -> String {
     let mut text = String::new();
     let mut record = |address: u16, kind: u8, data: &[u8]| {
         let [high, low] = address.to_be_bytes();

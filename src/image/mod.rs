@@ -9,6 +9,7 @@
 //! # Ok::<(), jit85::image::ParseError>(())
 //! ```
 
+mod error;
 mod hex;
 mod symbol_file;
 mod symbols;
@@ -16,6 +17,7 @@ pub(crate) mod text;
 
 use std::fmt;
 
+pub use error::ParseError;
 pub use symbols::Symbols;
 pub(crate) use symbols::{SymbolKind, similar};
 
@@ -39,26 +41,6 @@ pub struct ImageError {
     length: usize,
 }
 
-/// What is wrong with a HEX file or a symbol file, and where.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: {message}")]
-pub struct ParseError {
-    line: usize,
-    message: String,
-}
-
-impl ParseError {
-    /// The line's number. The first is 1.
-    pub fn line(&self) -> usize {
-        self.line
-    }
-
-    /// The fault, without its place.
-    pub fn message(&self) -> &str {
-        &self.message
-    }
-}
-
 impl Image {
     pub(crate) fn empty() -> Self {
         Self { bytes: vec![0; ADDRESS_SPACE], loaded: vec![false; ADDRESS_SPACE], entry: None }
@@ -76,20 +58,10 @@ impl Image {
         Ok(image)
     }
 
-    /// Reads an Intel HEX file. Where two records cover an address, the later one wins.
-    pub fn from_hex(file: &[u8]) -> Result<Self, ParseError> {
-        hex::read(&text::decode(file).text)
-    }
-
     /// The bytes from the lowest loaded address to the highest, with zeros in the gaps.
     pub fn to_binary(&self) -> Vec<u8> {
         let end = self.loaded.iter().rposition(|&loaded| loaded).map_or(0, |last| last + 1);
         self.bytes[usize::from(self.origin())..end].to_vec()
-    }
-
-    /// The image as Intel HEX, which keeps the gaps and the place where a run starts.
-    pub fn to_hex(&self) -> String {
-        hex::write(self)
     }
 
     /// Each run of loaded bytes with its address, lowest first.

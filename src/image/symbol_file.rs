@@ -1,7 +1,8 @@
 //! The symbol files that other tools write.
 
-use super::text::quoted;
-use super::{ParseError, SymbolKind, Symbols};
+use super::error::ParseError;
+use super::symbols::{SymbolKind, Symbols};
+use super::text::{self, quoted};
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -14,7 +15,14 @@ enum Format {
     Sym,
 }
 
-pub(super) fn read(text: &str) -> Result<Symbols, ParseError> {
+impl Symbols {
+    /// Reads a z88dk map, a Fuzix map or a CP/M .SYM file. Its first line tells which it is.
+    pub fn parse(file: &[u8]) -> Result<Self, ParseError> {
+        read(&text::decode(file).text)
+    }
+}
+
+fn read(text: &str) -> Result<Symbols, ParseError> {
     let mut symbols = Symbols::default();
     let mut format = None;
     for (line, text) in (1..).zip(text.lines().map(str::trim)) {

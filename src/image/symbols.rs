@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::{ParseError, symbol_file, text};
-
 /// What a name stands for. Where two names compete, the earlier kind wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum SymbolKind {
@@ -40,11 +38,6 @@ pub struct Symbols {
 }
 
 impl Symbols {
-    /// Reads a z88dk map, a Fuzix map or a CP/M .SYM file. Its first line tells which it is.
-    pub fn parse(file: &[u8]) -> Result<Self, ParseError> {
-        symbol_file::read(&text::decode(file).text)
-    }
-
     /// Adds the names of `other`. Where both have a name or an address, `self` keeps its own.
     pub fn merge(&mut self, other: &Self) {
         for symbol in &other.all {

@@ -1,166 +1,75 @@
-//! The profiler of `jit85 run`: exact T-states by routine and by instruction.
+//! The profiler: exact T-states by routine and by instruction, on any system.
 //!
-//! It is built on the public [`Cpu`] alone, and sees every [`Step`]. A routine starts at the
-//! target of a call or an interrupt. A CALL's own time goes to the caller, a RET's to the callee.
+//! A routine starts at the target of a call or an interrupt. A CALL's own time goes to the caller,
+//! a RET's to the callee.
 //!
 //! ```
+//! use jit85::bare::{BareSystem, Streams};
 //! use jit85::image::Symbols;
 //! use jit85::profile::Profiler;
+//! use jit85::system::Runner;
 //! use jit85::{Cpu, Model};
 //!
-//! let mut cpu = Cpu::new(Model::I8085);
-//! cpu.load(0, &[0xCD, 4, 0, 0x76, 0xC9]); // CALL 4; HLT; RET
-//! let mut profiler = Profiler::new(&cpu, &Symbols::default());
-//! cpu.run_traced(&mut (), u64::MAX, &mut |step| profiler.record(step));
-//! let routines = profiler.finish(&cpu).routines;
+//! let (mut cpu, mut system) = (Cpu::new(Model::I8085), BareSystem::new(Streams::standard()));
+//! system.load(&mut cpu, 0, &[0xCD, 4, 0, 0x76, 0xC9]); // CALL 4; HLT; RET
+//! system.start(&mut cpu);
+//! let symbols = Symbols::default();
+//! let mut profiler = Profiler::new(&symbols);
+//! Runner::new().run(&mut cpu, &mut system, &mut [&mut profiler])?;
+//! let routines = profiler.finish().routines;
 //! assert_eq!((routines[0].own, routines[0].inclusive), (18 + 5, 18 + 10 + 5));
+//! # Ok::<(), jit85::bare::Error>(())
 //! ```
 
+mod flame;
+mod recording;
+mod results;
 mod stack;
 mod tree;
 
-use std::cmp::Reverse;
-
-use stack::{Entry, Stack};
+use recording::Recording;
+pub use results::{Hotspot, Profile, Routine};
 
 use crate::image::Symbols;
-use crate::{Cpu, Flow, Instruction, Step};
+use crate::system::Observer;
+use crate::{Cpu, Step};
 
-const LXI_SP: u8 = 0x31;
-const SPHL: u8 = 0xF9;
-
-/// What a run spent in one routine.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Routine {
-    /// Where it starts.
-    pub address: u16,
-    /// T-states in its own instructions.
-    pub own: u64,
-    /// T-states from entry to exit. Time in a recursive call counts once.
-    pub inclusive: u64,
-    /// How often it was entered.
-    pub calls: u64,
-    /// Instructions that it executed itself.
-    pub instructions: u64,
+/// An observer that collects a [`Profile`].
+pub struct Profiler<'a> {
+    symbols: &'a Symbols,
+    recording: Option<Recording>,
 }
 
-/// What a run spent at one address.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hotspot {
-    /// The address.
-    pub address: u16,
-    /// The instruction that ran there last.
-    pub instruction: Instruction,
-    /// T-states in all. Those of a HLT include the wait.
-    pub t_states: u64,
-    /// How often it ran.
-    pub executions: u64,
+impl<'a> Profiler<'a> {
+    /// A profiler that uses `symbols` to tell where routines start.
+    pub fn new(symbols: &'a Symbols) -> Self {
+        Self { symbols, recording: None }
+    }
+
+    /// The profile. It is empty if measuring never began.
+    pub fn finish(self) -> Profile {
+        self.recording.map(Recording::finish).unwrap_or_default()
+    }
 }
 
-/// Where a run spent its time.
-#[derive(Clone, Debug)]
-pub struct Profile {
-    /// The whole run. The own T-states of `routines`, and those of `chains`, add up to it.
-    pub t_states: u64,
-    /// Most own T-states first.
-    pub routines: Vec<Routine>,
-    /// Most T-states first.
-    pub hotspots: Vec<Hotspot>,
-    /// Chains of calls, outermost routine first, with the own T-states of the innermost.
-    pub chains: Vec<(Vec<u16>, u64)>,
-}
+impl Observer for Profiler<'_> {
+    fn begin(&mut self, cpu: &Cpu) {
+        self.recording = Some(Recording::new(cpu, self.symbols));
+    }
 
-/// Collects a [`Profile`].
-pub struct Profiler {
-    stack: Stack,
-    /// By address, as is `hotspots`.
-    is_named: Vec<bool>,
-    hotspots: Vec<Option<Hotspot>>,
-    started_at: u64,
-    clock: u64,
-    last_address: u16,
-}
+    fn follows_steps(&self) -> bool {
+        true
+    }
 
-impl Profiler {
-    /// Starts at the instruction that `cpu` runs next.
-    pub fn new(cpu: &Cpu, symbols: &Symbols) -> Self {
-        let is_named: Vec<bool> = (0..=u16::MAX).map(|at| symbols.name_at(at).is_some()).collect();
-        // Knowing a routine before its first call lets a jump into it count as an entry. Most
-        // labels only mark loops, so a name must be a C function's, or the target of some CALL.
-        let instructions = (0..=u16::MAX).map(|address| cpu.instruction_at(address));
-        let calls = instructions.filter(|it| it.flow() == Flow::Call && !it.is_undocumented());
-        let functions = symbols.iter().filter(|(name, _)| name.starts_with('_')).map(|it| it.1);
-        let starts = calls.filter_map(|call| call.word()).chain(functions);
-        let starts = starts.filter(|&address| is_named[usize::from(address)]);
-        let registers = cpu.registers();
-        Self {
-            stack: Stack::new(registers.pc, registers.sp, starts),
-            is_named,
-            hotspots: vec![None; 1 << 16],
-            started_at: cpu.clock(),
-            clock: cpu.clock(),
-            last_address: registers.pc,
+    fn step(&mut self, step: &Step) {
+        if let Some(recording) = &mut self.recording {
+            recording.record(step);
         }
     }
 
-    /// Accounts for one step.
-    pub fn record(&mut self, step: &Step) {
-        self.wait_until(step.clock - step.t_states);
-        self.clock = step.clock;
-        let (address, pc, sp) = (step.address, step.registers.pc, step.registers.sp);
-        let Some(instruction) = step.instruction.filter(|_| step.interrupt.is_none()) else {
-            self.stack.interrupt(pc, sp);
-            return self.stack.charge(step.t_states);
-        };
-        self.stack.execute(address, matches!(instruction.bytes()[0], LXI_SP | SPHL));
-        self.stack.charge(step.t_states);
-        let spot = &mut self.hotspots[usize::from(address)];
-        let (t_states, executions) = spot.map_or((0, 0), |spot| (spot.t_states, spot.executions));
-        let (t_states, executions) = (t_states + step.t_states, executions + 1);
-        *spot = Some(Hotspot { address, instruction, t_states, executions });
-        self.last_address = address;
-
-        let next = address.wrapping_add(instruction.bytes().len() as u16);
-        // A branch to the next instruction shows only in its time.
-        let taken = pc != next || step.t_states == u64::from(instruction.t_states(true));
-        match instruction.flow() {
-            Flow::Call if taken => self.stack.call(address, next, pc, sp),
-            Flow::Return if taken => self.stack.ret(pc, sp.wrapping_sub(2)),
-            Flow::Jump if self.only_forwards(instruction, pc) => self.stack.forward(pc, sp),
-            Flow::Jump if instruction.word().is_none() => self.stack.computed_jump(pc, sp),
-            Flow::Jump if taken => self.stack.jump(pc, sp),
-            Flow::Halt => {}
-            _ => self.stack.arrive(pc, sp),
+    fn end(&mut self, cpu: &Cpu) {
+        if let Some(recording) = &mut self.recording {
+            recording.wait_until(cpu.clock());
         }
-    }
-
-    /// The profile up to the clock of `cpu`.
-    pub fn finish(mut self, cpu: &Cpu) -> Profile {
-        self.wait_until(cpu.clock());
-        let (mut routines, chains) = self.stack.finish();
-        routines.sort_by_key(|routine| Reverse(routine.own));
-        let mut hotspots: Vec<_> = self.hotspots.into_iter().flatten().collect();
-        hotspots.sort_by_key(|spot| Reverse(spot.t_states));
-        Profile { t_states: self.clock - self.started_at, routines, hotspots, chains }
-    }
-
-    /// Time between steps, such as a halt, belongs to the instruction before it.
-    fn wait_until(&mut self, clock: u64) {
-        let idle = clock - std::mem::replace(&mut self.clock, clock);
-        if idle > 0 {
-            self.stack.charge(idle);
-            if let Some(spot) = &mut self.hotspots[usize::from(self.last_address)] {
-                spot.t_states += idle;
-            }
-        }
-    }
-
-    /// Whether a jump is all that the running routine does, as in a vector or a jump table. A
-    /// named subroutine that opens with JMP more likely enters a loop at its test.
-    fn only_forwards(&mut self, jump: Instruction, target: u16) -> bool {
-        let Some((routine, entry)) = self.stack.just_entered() else { return false };
-        let is_named = |address: u16| self.is_named[usize::from(address)];
-        let is_vector = matches!(entry, Entry::Start | Entry::Interrupt) && is_named(target);
-        !jump.is_conditional() && (jump.word().is_none() || !is_named(routine) || is_vector)
     }
 }

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Routine;
+use super::results::Routine;
 use super::tree::{Chain, Tree};
 
 /// More return addresses than this do not fit in memory, so older frames must be stale.

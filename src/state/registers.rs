@@ -24,6 +24,28 @@ pub enum Flag {
     Carry = 0x01,
 }
 
+impl Flag {
+    /// The flags that a model has: S, Z, AC, P and CY, and on the 8085 V and K.
+    pub fn all(model: Model) -> &'static [Self] {
+        use Flag::*;
+        let all = &[Sign, Zero, AuxiliaryCarry, Parity, Carry, Overflow, K];
+        if model == Model::I8080 { &all[..5] } else { all }
+    }
+
+    /// Its short name, such as `CY`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sign => "S",
+            Self::Zero => "Z",
+            Self::K => "K",
+            Self::AuxiliaryCarry => "AC",
+            Self::Parity => "P",
+            Self::Overflow => "V",
+            Self::Carry => "CY",
+        }
+    }
+}
+
 /// The flag byte, as PUSH PSW stores it.
 ///
 /// ```text

@@ -125,3 +125,22 @@ fn disasm_names_the_line_of_a_bad_file() {
     assert!(folder.run("disasm x.hex", 1).contains("x.hex:2: the checksum"));
     assert!(folder.run("disasm x.bin --symbols x.sym", 1).contains("x.sym:2: `00`"));
 }
+
+#[test]
+fn help_names_options_and_not_the_librarys_settings() {
+    for (source, status, advice) in [
+        (".RADIX 16", 1, "use `--radix`"),
+        ("MVI A,2A", 1, "or use `--radix 16`"),
+        ("10 NOP", 0, "ORG or `--org`"),
+        ("DW 'AB'", 0, "choose with `--dialect`"),
+        (
+            "NOP ; a ! MOV A,B",
+            0,
+            "with `--dialect dri`, `!` ends a comment; with `--dialect intel`,",
+        ),
+        ("RIM", 1, "use `--cpu 8085`"),
+    ] {
+        let shown = Folder::with(&[("a.asm", source)]).run("asm a.asm -o a.bin --cpu 8080", status);
+        assert!(shown.contains(advice), "{shown}");
+    }
+}

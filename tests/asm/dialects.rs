@@ -17,7 +17,7 @@ fn it_ends_a_comment_only_for_digital_research() {
     let source = "MOV D,A ;save it! MOV A,B";
     assert_eq!(bytes(dialect(Dri), source), [0x57, 0x78]);
     assert_eq!(bytes(dialect(Intel), source), [0x57]);
-    assert_eq!(warned(default(), source, 1, "--dialect dri"), [0x57]);
+    assert_eq!(warned(default(), source, 1, "`Dialect::Dri`"), [0x57]);
     assert_eq!(bytes(default(), "NOP ; done! Call it a day! In short, fine!"), [0]);
     assert_eq!(bytes(dialect(Dri), "* star ! DB 9"), [9]);
 }
@@ -33,7 +33,7 @@ fn a_dollar_in_a_name_is_ignored_except_by_intel() {
 fn two_characters_make_a_word() {
     assert_eq!(bytes(dialect(Intel), "DW 'AB'"), b"BA");
     assert_eq!(bytes(dialect(Dri), "DW 'AB'"), b"AB");
-    assert_eq!(warned(default(), "DW 'AB'\nDW 'CD'", 1, "--dialect"), b"BADC");
+    assert_eq!(warned(default(), "DW 'AB'\nDW 'CD'", 1, "`Assembler::dialect`"), b"BADC");
 }
 
 #[test]

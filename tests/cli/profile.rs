@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use jit85::image::Symbols;
 use jit85::profile::Profiler;
+use jit85::system::Observer;
 use jit85::{Cpu, Model, Pin};
 use proptest::prelude::*;
 
@@ -153,7 +154,7 @@ fn names_stay_text_in_a_flame_graph() {
     let done = folder.jit85("run '<b>&.asm' --symbols a.map --flame-graph out.svg");
     assert_eq!(done.status, 0, "{done:#?}");
     let svg = std::fs::read_to_string(folder.path("out.svg")).unwrap();
-    assert!(svg.contains("&lt;script&gt;a\u{FF1B}b&amp; (10 T-states"), "{svg}");
+    assert!(svg.contains("&lt;script&gt;a;b&amp; (10 T-states"), "{svg}");
     assert!(svg.contains("x_[k]") && svg.contains("all (33 T-states"));
     assert!(svg.contains("&lt;b&gt;&amp;.asm") && !svg.contains("<script>a"));
 }
@@ -171,12 +172,15 @@ proptest! {
     ) {
         let mut cpu = Cpu::new(Model::I8085);
         cpu.load(0, &page.repeat(256));
-        let mut profiler = Profiler::new(&cpu, &Symbols::default());
+        let symbols = Symbols::default();
+        let mut profiler = Profiler::new(&symbols);
+        profiler.begin(&cpu);
         for slice in 1..=20 {
-            cpu.run_traced(&mut (), slice * 1000, &mut |step| profiler.record(step));
+            profiler.run_slice(&mut cpu, &mut (), slice * 1000);
             cpu.set_pin(Pin::Trap, slice % 2 == 0);
         }
-        let profile = profiler.finish(&cpu);
+        profiler.end(&cpu);
+        let profile = profiler.finish();
         let routines = || profile.routines.iter();
         prop_assert_eq!(routines().map(|it| it.own).sum::<u64>(), cpu.clock());
         prop_assert_eq!(routines().map(|it| it.instructions).sum::<u64>(), cpu.instructions());

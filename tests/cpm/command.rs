@@ -207,3 +207,27 @@ fn a_full_disk_fails_the_write_that_meets_it() {
     assert_eq!(run.out, ".".repeat(folder.get("OUT.DAT").len() / 128) + "2");
     assert!(run.out.len() > 1 && run.err.contains("cannot write OUT.DAT"), "{run:?}");
 }
+
+#[test]
+fn a_message_names_the_option_that_would_help() {
+    let read = "MVI C,15 | LXI D,FCB | CALL BDOS | MVI C,20 | LXI D,FCB | CALL BDOS";
+    let folder = Folder::with(&[("READ.COM", read), ("Z80.COM", "DB 8")]);
+    folder.put("NOTES.TXT", "a\nb\n");
+    folder.put("NOTES", "a\nb\n");
+    let mut cases = vec![
+        ("READ.COM NOTES.TXT", "do not expect; --text TXT converts it as it is read\n"),
+        ("READ.COM NOTES", "do not expect; --text all converts it as it is read\n"),
+        ("READ.COM D:X", "has no folder (map one with --drive D=DIR)\n"),
+        ("Z80.COM", "needs a Z80 (if it does not, give --allow-undocumented)\n"),
+    ];
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink(folder.path("READ.COM"), folder.path("OUT.COM")).unwrap();
+        let advice = "so it is not followed; use --path or --drive\n";
+        cases.extend([("READ.COM OUT.COM", advice), ("a:out.com", advice)]);
+    }
+    for (arguments, advice) in cases {
+        let run = folder.run(&format!("run {arguments}"), "");
+        assert!(run.err.ends_with(advice), "{run:?}");
+    }
+}

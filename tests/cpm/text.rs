@@ -50,7 +50,7 @@ fn other_text_gets_one_message_that_names_the_cause_and_the_option() {
         );
         let [message] = rig.host.messages() else { panic!("{}", rig.messages()) };
         let cause = if saved[0] == b'1' { "LF line ends" } else { "byte-order mark" };
-        assert!(["notes.txt", cause, "--text TXT"].iter().all(|part| message.contains(part)));
+        assert!(["notes.txt", cause].iter().all(|part| message.contains(part)));
 
         for policy in [Text::All, Text::SourcesAnd(vec!["txt".into()])] {
             let mut rig = Rig::with(|config| config.text(policy));
@@ -105,7 +105,7 @@ fn what_cpm_programs_write_is_read_back_exactly() {
 
     rig.put("a/EARLIER.ASM", padded("a\nb\n"));
     assert_eq!(rig.read_file("EARLIER.ASM"), padded("a\nb\n"));
-    assert!(rig.messages().contains("--text ASM"));
+    assert!(rig.messages().contains("EARLIER.ASM has LF line ends"));
 }
 
 #[test]

@@ -1,18 +1,12 @@
 //! IF, ELSE and ENDIF.
 
-use super::{Line, Pass, report};
+use super::reports;
+use super::state::{Conditional, Line, Pass};
 use crate::asm::directive::{Directive, Test};
-use crate::asm::origin::Origin;
 use crate::asm::problem::{Problem, Severity};
+use crate::asm::settings::Dialect;
 use crate::asm::statement::Statement;
-use crate::asm::{Dialect, lexer, number};
-
-pub(super) struct Conditional {
-    origin: Origin,
-    /// Neither branch is taken if the IF itself is skipped, or its test has an error.
-    holds: Option<bool>,
-    in_else: bool,
-}
+use crate::asm::{lexer, number};
 
 impl Pass<'_> {
     pub(super) fn is_active(&self) -> bool {
@@ -73,7 +67,7 @@ impl Pass<'_> {
                 let inside = text.strip_prefix('<').and_then(|text| text.strip_suffix('>'));
                 Some(inside.unwrap_or(text).trim_ascii().is_empty() == (test == Test::Blank))
             }
-            Test::Unsupported => self.check(line, Err(report::unsupported(statement.word))),
+            Test::Unsupported => self.check(line, Err(reports::unsupported(statement.word))),
         }
     }
 
@@ -91,7 +85,8 @@ impl Pass<'_> {
                 "{} is taken as {holds}, but assemblers disagree on even numbers",
                 number::spell(value, 2)
             );
-            let help = "compare it with `NE 0`; with `--dialect`, only the lowest bit counts";
+            let help =
+                "compare it with `NE 0`; with `Assembler::dialect`, only the lowest bit counts";
             self.report(line, *Problem::warning(text, message).advise(help));
         }
         holds

@@ -1,23 +1,18 @@
 //! The location counter, and the directives that define names and lay down data.
 
-use super::{Flow, Line, Pass, Stop};
+use super::state::{Flow, Line, Misplaced, Pass, Stop};
 use crate::asm::directive::Directive;
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::names::{Role, Value};
+use crate::asm::number;
 use crate::asm::problem::{Problem, Severity};
+use crate::asm::settings::Dialect;
 use crate::asm::statement::{Label, Statement};
-use crate::asm::{Dialect, number};
 use crate::image::ADDRESS_SPACE;
 use crate::image::text::quoted;
 use crate::isa::Opcode;
 
 const PAST_THE_END: &str = "this runs past address 0FFFFH";
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Misplaced {
-    Overlapping,
-    PastTheEnd,
-}
 
 impl Pass<'_> {
     pub(super) fn labels(&mut self, line: Line<'_>, labels: &[Label<'_>]) {
@@ -158,7 +153,7 @@ impl Pass<'_> {
             let (severity, help) = match self.settings.dialect {
                 Dialect::Auto => (
                     Severity::Error,
-                    "move one part with ORG; with `--dialect`, the later byte wins",
+                    "move one part with ORG; with `Assembler::dialect`, the later byte wins",
                 ),
                 Dialect::Intel | Dialect::Dri => (Severity::Warning, "the later byte wins"),
             };

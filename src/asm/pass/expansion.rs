@@ -2,52 +2,15 @@
 
 use std::rc::Rc;
 
-use super::{Flow, Line, Pass, Stop};
+use super::state::{Flow, Frame, Line, Pass, Purpose, Recording, Stop};
 use crate::asm::directive::Directive;
 use crate::asm::macros::{self, Argument, Bindings, Body, Macro};
 use crate::asm::names::{self, LOCAL_PREFIX};
-use crate::asm::origin::Origin;
 use crate::asm::problem::{Problem, Severity};
+use crate::asm::settings::{Dialect, Radix};
 use crate::asm::statement::Statement;
-use crate::asm::{Dialect, Radix, lexer, limits, number};
+use crate::asm::{lexer, limits, number};
 use crate::image::text::quoted;
-
-/// A body whose ENDM is still to come.
-pub(super) struct Recording {
-    purpose: Purpose,
-    origin: Origin,
-    body: Body,
-    /// Bodies that are open inside it.
-    inner: usize,
-}
-
-enum Purpose {
-    Define {
-        name: String,
-        parameters: Vec<String>,
-    },
-    Repeat(u16),
-    ForEach {
-        parameter: String,
-        values: Vec<String>,
-    },
-    /// The opening line has an error.
-    Discard,
-}
-
-/// A body that is being assembled.
-pub(super) struct Frame {
-    bindings: Bindings,
-    /// How many IFs were open when it began.
-    pub conditionals: usize,
-}
-
-/// The work done beyond reading each file once.
-#[derive(Default)]
-pub(super) struct Budget {
-    lines: usize,
-    bytes: usize,
-}
 
 impl Pass<'_> {
     pub(super) fn start_macro(&mut self, line: Line<'_>, statement: &Statement<'_>) {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Line, Pass};
+use super::state::{Line, Pass};
 use crate::asm::directive::Directive;
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::mnemonic::Mnemonic;
+use crate::asm::number;
 use crate::asm::origin::Origin;
 use crate::asm::problem::{Problem, Severity, Topic};
+use crate::asm::settings::{Dialect, Radix};
 use crate::asm::statement::{self, Label, Operation, Statement};
-use crate::asm::{Dialect, Radix, number};
 use crate::image::similar;
 use crate::image::text::quoted;
 
@@ -21,7 +22,7 @@ impl Pass<'_> {
         if let (Some(number), Dialect::Auto) = (statement.line_number, self.settings.dialect) {
             let message = format!("{} is taken for a line number and ignored", quoted(number));
             let problem = Problem::new(Severity::Habit(Topic::LineNumber), number, message)
-                .advise("if it is an address, place the code with ORG or `--org`");
+                .advise("if it is an address, place the code with ORG or `Assembler::origin`");
             self.report(line, *problem);
         }
         let [Label { name, has_colon: false }] = statement.labels[..] else { return };
@@ -68,7 +69,7 @@ impl Pass<'_> {
         if let Some(code) = comment.split('!').skip(1).find_map(instruction_in) {
             let problem =
                 Problem::new(Severity::Habit(Topic::StatementInComment), code, IN_COMMENT).advise(
-                    "with `--dialect dri`, `!` ends a comment; with `--dialect intel`, it does not",
+                    "with `Dialect::Dri`, `!` ends a comment; with `Dialect::Intel`, it does not",
                 );
             self.report(line, *problem);
         }

@@ -1,6 +1,7 @@
 //! INCLUDE, MACLIB, and the `$` controls of the period's assemblers.
 
-use super::{Flow, Line, Pass, report};
+use super::reports;
+use super::state::{Flow, Line, Pass};
 use crate::asm::lexer::{self, Kind};
 use crate::asm::problem::Problem;
 use crate::asm::statement::Statement;
@@ -78,7 +79,7 @@ impl Pass<'_> {
             if !name.is_empty()
                 && !HARMLESS.contains(&control.strip_prefix("NO").unwrap_or(&control))
             {
-                self.report(line, *report::unsupported(name));
+                self.report(line, *reports::unsupported(name));
                 return Ok(());
             }
             let token = lexer::Token::first(rest);

@@ -1,11 +1,12 @@
 //! Encoding an instruction, or saying what its author probably meant.
 
-use super::{Line, Pass};
+use super::state::{Line, Pass};
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::mnemonic::{self, Mnemonic};
+use crate::asm::number;
 use crate::asm::problem::{Problem, Result};
+use crate::asm::settings::{Dialect, Radix};
 use crate::asm::statement::Statement;
-use crate::asm::{Dialect, Radix, number};
 use crate::image::text::quoted;
 use crate::isa::{Field, Model, Opcode, Operand, Operation, Syntax};
 
@@ -34,7 +35,7 @@ impl Pass<'_> {
         let (word, name, model) = (statement.word, mnemonic.name, self.settings.model);
         if !mnemonic.exists_on(model) {
             let message = format!("`{name}` is an 8085 instruction, which the {model} lacks");
-            self.report(line, *Problem::error(word, message).advise("use `--cpu 8085`"));
+            self.report(line, *Problem::error(word, message).advise("use `Model::I8085`"));
             return None;
         }
         let operands = lexer::operands(statement.operands);

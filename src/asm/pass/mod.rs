@@ -10,72 +10,27 @@ mod habits;
 mod include;
 mod instruction;
 mod operand;
-mod report;
+mod placing;
+mod reports;
+mod state;
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::assembly::Assembly;
+use super::diagnostic::Diagnostics;
 use super::directive::Directive;
+use super::limits;
 use super::listing::Listing;
-use super::macros::Macro;
 use super::mnemonic::Mnemonic;
 use super::names::{self, Names};
 use super::origin::{FileId, MAIN, Origin};
 use super::problem::{Problem, Severity};
+use super::settings::Assembler;
 use super::source::Sources;
 use super::statement::{self, Operation, Statement};
-use super::{Assembler, Assembly, Diagnostics, limits};
 use crate::image::text::quoted;
-use crate::image::{ADDRESS_SPACE, Image};
-use conditional::Conditional;
-use expansion::{Budget, Frame, Recording};
-use report::Reports;
-
-/// The line being assembled. In an expansion, the arguments have been put in.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    text: &'a str,
-    origin: Origin,
-}
-
-/// Why the lines that follow are not assembled.
-enum Stop {
-    /// EXITM.
-    Expansion,
-    /// END.
-    Source,
-    /// A limit was passed.
-    Assembly(Diagnostics),
-}
-
-type Flow = Result<(), Stop>;
-
-struct Pass<'p> {
-    settings: &'p Assembler,
-    sources: &'p mut Sources,
-    names: &'p mut Names,
-    macros: HashMap<String, Rc<Macro>>,
-
-    /// The location counter. It can pass FFFFh, which is an error once a byte goes there.
-    address: usize,
-    image: Image,
-    origins: Vec<Origin>,
-    /// What has been reported about the bytes since the last ORG.
-    misplaced: Option<data::Misplaced>,
-    listing: Option<Listing>,
-    reports: Reports,
-
-    /// The line of a file that is being assembled, or that called the macro that is.
-    site: Origin,
-    conditionals: Vec<Conditional>,
-    recording: Option<Recording>,
-    frames: Vec<Frame>,
-    nesting: usize,
-    budget: Budget,
-    files_read: HashSet<FileId>,
-    locals: usize,
-}
+use state::{Flow, Line, Pass, Stop};
 
 pub(super) fn assemble(
     settings: &Assembler,
@@ -106,30 +61,7 @@ pub(super) fn assemble(
     }
 }
 
-impl<'p> Pass<'p> {
-    fn new(settings: &'p Assembler, sources: &'p mut Sources, names: &'p mut Names) -> Self {
-        Self {
-            settings,
-            sources,
-            names,
-            macros: HashMap::new(),
-            address: settings.origin.into(),
-            image: Image::empty(),
-            origins: vec![Origin::default(); ADDRESS_SPACE],
-            misplaced: None,
-            listing: settings.listing.then(Listing::default),
-            reports: Reports::default(),
-            site: Origin::default(),
-            conditionals: Vec::new(),
-            recording: None,
-            frames: Vec::new(),
-            nesting: 0,
-            budget: Budget::default(),
-            files_read: HashSet::new(),
-            locals: 0,
-        }
-    }
-
+impl Pass<'_> {
     fn unsettled(&self, name: &str, origin: Origin) -> Diagnostics {
         let line = Line { text: self.sources.line(origin).text, origin };
         let (name, limit) = (quoted(name), limits::PASSES);
@@ -246,7 +178,7 @@ impl<'p> Pass<'p> {
                 self.report(line, *Problem::error(statement.word, message));
             }
             Directive::Unsupported(advice) => {
-                self.report(line, *report::unsupported(statement.word).advise(advice));
+                self.report(line, *reports::unsupported(statement.word).advise(advice));
             }
             Directive::Ignored | Directive::If(_) | Directive::Else | Directive::Endif => {}
         }

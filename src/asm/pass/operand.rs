@@ -1,12 +1,13 @@
 //! Operands as values: any number, a byte or an address.
 
-use super::{Line, Pass};
+use super::state::{Line, Pass};
 use crate::asm::expression::{self, Scope};
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::mnemonic::Mnemonic;
+use crate::asm::number;
 use crate::asm::problem::Problem;
+use crate::asm::settings::Dialect;
 use crate::asm::statement::Statement;
-use crate::asm::{Dialect, number};
 use crate::image::text::quoted;
 
 impl Pass<'_> {

@@ -1,6 +1,7 @@
 //! Arguments that several subcommands share. Addresses and bytes are hexadecimal, counts decimal.
 
 use clap::{Args, ValueEnum};
+use jit85::program::parse_hex;
 use jit85::{Compile, Cpu, Engine, Model, Options};
 
 /// The `--cpu` option.
@@ -103,24 +104,13 @@ pub fn count(text: &str) -> Result<u64, String> {
 
 /// Reads `2050`, `2050H`, `0x2050` or `$2050`.
 pub fn hex_word(text: &str) -> Result<u16, String> {
-    hex(text).ok_or_else(|| format!("`{text}` is not a hexadecimal number from 0 to FFFF"))
+    parse_hex(text).map_err(|error| error.to_string())
 }
 
 /// Reads a byte in the spellings of [`hex_word`].
 pub fn hex_byte(text: &str) -> Result<u8, String> {
-    hex(text)
+    parse_hex(text)
+        .ok()
         .and_then(|word| u8::try_from(word).ok())
         .ok_or_else(|| format!("`{text}` is not a hexadecimal number from 0 to FF"))
-}
-
-fn hex(text: &str) -> Option<u16> {
-    let text = text.trim();
-    let digits = ["0x", "0X", "$"]
-        .iter()
-        .find_map(|prefix| text.strip_prefix(prefix))
-        .or_else(|| text.strip_suffix(['h', 'H']))
-        .unwrap_or(text);
-    // `from_str_radix` would take a sign.
-    let plain = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-    u16::from_str_radix(digits, 16).ok().filter(|_| plain)
 }

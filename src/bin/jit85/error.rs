@@ -24,8 +24,6 @@ pub enum Status {
 }
 
 impl Status {
-    /// Ctrl-C, which is SIGINT.
-    pub const INTERRUPTED: Self = Self::Signal(2);
     /// Nobody reads the output any more, which would be SIGPIPE.
     pub const OUTPUT_CLOSED: Self = Self::Signal(13);
 

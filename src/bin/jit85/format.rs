@@ -1,25 +1,10 @@
-//! Numbers, flags, tables and users' text, as the reports show them.
+//! Numbers, tables and users' text, as the reports show them.
 
 use std::fmt::Write;
+use std::path::Path;
 use std::time::Duration;
 
-use jit85::{Flag, Model};
-
-/// The flags in the order that reports give them. The 8080 has the first five.
-pub const FLAGS: [(&str, Flag); 7] = [
-    ("S", Flag::Sign),
-    ("Z", Flag::Zero),
-    ("AC", Flag::AuxiliaryCarry),
-    ("P", Flag::Parity),
-    ("CY", Flag::Carry),
-    ("V", Flag::Overflow),
-    ("K", Flag::K),
-];
-
-/// The flags that a model has.
-pub fn flags_of(model: Model) -> &'static [(&'static str, Flag)] {
-    &FLAGS[..if model == Model::I8080 { 5 } else { FLAGS.len() }]
-}
+use jit85::program::Program;
 
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: u64) -> String {
@@ -50,6 +35,16 @@ pub fn plain(text: &str) -> String {
     let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
     let is_unfit = |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
     words.replace(is_unfit, "\u{FFFD}")
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// `sum.asm:7: ADD M`, if the program is source.
+pub fn source_line(program: &Program, address: u16) -> Option<String> {
+    let line = program.source_line(address)?;
+    Some(plain(&format!("{}:{}: {}", file_name(Path::new(line.file)), line.line, line.text)))
 }
 
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use jit85::Model;
-use jit85::asm::{Assembler, Assembly, Dialect, Radix};
+use jit85::asm::{Assembler, Assembly, Diagnostics, Dialect, Radix, Setting};
 use jit85::image::{Image, ParseError, Symbols};
 
 use crate::args::{MachineName, hex_word};
@@ -101,15 +101,29 @@ impl SourceArgs {
 pub fn assemble(assembler: &Assembler, path: &Path) -> Result<Assembly> {
     let colour = std::io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let render = |diagnostics: &Diagnostics| diagnostics.render_naming(colour, option_for);
     let assembly =
-        assembler.assemble_file(path).map_err(|errors| Error::rendered(errors.render(colour)))?;
+        assembler.assemble_file(path).map_err(|errors| Error::rendered(render(&errors)))?;
     if !assembly.warnings().is_empty() {
-        say(assembly.warnings().render(colour) + "\n");
+        say(render(assembly.warnings()) + "\n");
     }
     if assembly.image().is_empty() {
         return Err(Error::file(path, "the source has no instructions or data"));
     }
     Ok(assembly)
+}
+
+fn option_for(setting: Setting) -> Option<&'static str> {
+    Some(match setting {
+        Setting::Radix => "--radix",
+        Setting::Hexadecimal => "--radix 16",
+        Setting::Origin => "--org",
+        Setting::Dialect => "--dialect",
+        Setting::Intel => "--dialect intel",
+        Setting::Dri => "--dialect dri",
+        Setting::I8085 => "--cpu 8085",
+        _ => return None,
+    })
 }
 
 /// Reads Intel HEX, or a binary to be placed at `origin`.

@@ -5,13 +5,14 @@ mod asm;
 mod bench;
 mod cpm;
 mod disasm;
+mod ending;
 mod error;
 mod format;
 mod input;
-mod outcome;
 mod output;
 mod report;
 mod run;
+mod signals;
 
 use std::process::ExitCode;
 

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use jit85::Cpu;
+use jit85::system::Counts;
+use jit85::{Cpu, Flag, Model};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, say};
-use crate::format::{FLAGS, grouped, millions_a_second, percent};
-use crate::outcome::{Counts, Reason};
+use crate::format::{grouped, millions_a_second, percent};
 use crate::output;
 
 /// The results that `run` and `shell` both give.
@@ -32,16 +31,15 @@ impl ReportArgs {
     pub fn give(
         &self,
         cpu: &Cpu,
-        reason: Reason,
+        stop: &str,
         counts: Counts,
-        time: Duration,
         dumps: Vec<(u16, Vec<u8>)>,
     ) -> Result<()> {
         if self.stats {
-            say(stats(cpu, counts, time));
+            say(stats(cpu, counts));
         }
         let Some(path) = self.file() else { return Ok(()) };
-        let report = Report::new(cpu, reason, counts, dumps);
+        let report = Report::new(cpu, stop, counts, dumps);
         let json = serde_json::to_string(&report).expect("the keys are strings") + "\n";
         output::write(path, json.as_bytes())
     }
@@ -68,7 +66,7 @@ pub struct EngineReport {
 }
 
 impl Report {
-    fn new(cpu: &Cpu, reason: Reason, counts: Counts, mut dumps: Vec<(u16, Vec<u8>)>) -> Self {
+    fn new(cpu: &Cpu, stop: &str, counts: Counts, mut dumps: Vec<(u16, Vec<u8>)>) -> Self {
         let r = cpu.registers();
         let bytes =
             [("A", r.a), ("B", r.b), ("C", r.c), ("D", r.d), ("E", r.e), ("H", r.h), ("L", r.l)];
@@ -77,13 +75,13 @@ impl Report {
         // Of two dumps at one address, the longer holds both.
         dumps.sort_by_key(|(_, bytes)| bytes.len());
         let memory = dumps.into_iter().map(|(address, bytes)| (format!("{address:04X}"), bytes));
-        let stats = cpu.stats();
+        let (flags, stats) = (Flag::all(Model::I8085).iter(), cpu.stats());
         Self {
-            stop: reason.name().to_owned(),
+            stop: stop.to_owned(),
             t_states: counts.t_states,
             instructions: counts.instructions,
             registers: registers.map(|(name, value)| (name.to_owned(), value)).collect(),
-            flags: FLAGS.map(|(name, flag)| (name.to_owned(), r.flags.get(flag))).into(),
+            flags: flags.map(|&flag| (flag.name().to_owned(), r.flags.get(flag))).collect(),
             memory: memory.collect(),
             engine: EngineReport {
                 compiled_instructions: counts.compiled_instructions,
@@ -96,8 +94,8 @@ impl Report {
 }
 
 /// The text of `--stats`.
-fn stats(cpu: &Cpu, counts: Counts, time: Duration) -> String {
-    let Counts { t_states, instructions, compiled_instructions } = counts;
+fn stats(cpu: &Cpu, counts: Counts) -> String {
+    let Counts { t_states, instructions, compiled_instructions, time, .. } = counts;
     let engine = cpu.stats();
     let megahertz = millions_a_second(t_states, time);
     let mips = millions_a_second(instructions, time);

@@ -1,8 +1,11 @@
 //! The BDOS's function numbers, and how a trace describes a call.
 
 use crate::Cpu;
-use crate::cpm::disk::Area;
+use crate::cpm::drive::Area;
 use crate::cpm::fcb::Fcb;
+
+/// What a directory call returns when it finds nothing, or fails.
+pub const FAILED: u16 = 0xFF;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
@@ -134,7 +137,7 @@ impl Function {
     pub fn describe(self, cpu: &Cpu, argument: u16, current: Area) -> String {
         const SHOWN_OF_A_STRING: u16 = 60;
         let fcb = Fcb::read(cpu, argument);
-        let drive = super::files::drive_of(&fcb).unwrap_or(current.drive);
+        let drive = fcb.drive().unwrap_or(current.drive);
         let file = format!("{}{}", Area { drive, ..current }, fcb.name());
         let byte = argument as u8;
         let detail = match self {

@@ -1,22 +1,24 @@
-//! The BDOS: its state, and the calls that are not about a file.
+//! The BDOS: its state, and the way from a function number to its work.
 
 mod files;
 mod function;
 mod search;
 
-use self::function::Function;
+use self::files::Transfer;
+use self::function::{FAILED, FileCall, Function};
 use self::search::Search;
-use super::disk::Area;
+use super::batch::CHAIN_FILE;
+use super::drive::Area;
 use super::error::{Abort, Error, Served};
+use super::fcb::Fcb;
 use super::host::{Device, Host};
-use super::machine::Machine;
+use super::layout;
+use super::peripherals::Peripherals;
 use super::poll::Poll;
-use super::{CTRL_Z, layout};
+use super::record::CTRL_Z;
 use crate::Cpu;
 
 const VERSION: u16 = 0x0022;
-/// What a directory call returns when it finds nothing, or fails.
-const FAILED: u16 = 0xFF;
 /// In E, this asks for a value instead of giving one.
 const GET: u8 = 0xFF;
 /// Days from the start of 1970 to 31 December 1977, which is CP/M's day 0.
@@ -46,10 +48,9 @@ impl Bdos {
             return_code: 0,
         }
     }
-}
 
-impl Machine {
-    pub(super) fn bdos(&mut self, cpu: &mut Cpu, host: &mut dyn Host) -> Served<()> {
+    /// Serves the call that the registers describe.
+    pub fn serve(&mut self, cpu: &mut Cpu, io: &mut Peripherals) -> Served<()> {
         let (number, argument) = (cpu.registers().c, cpu.registers().de());
         let function = Function::of(number);
         let poll = match function {
@@ -58,11 +59,11 @@ impl Machine {
             _ => None,
         };
         let result = match poll {
-            Some(poll) => self.answer_poll(cpu, host, poll),
-            None => self.traced_call(cpu, host, number, argument),
+            Some(poll) => answer_poll(cpu, io, poll),
+            None => self.traced_call(cpu, io),
         }?;
-        if self.trace_calls && poll.is_some() && result != 0 {
-            host.trace(&format!("BDOS {number} {} -> {result:02X}", function.name()));
+        if io.trace_calls && poll.is_some() && result != 0 {
+            io.host.trace(&format!("BDOS {number} {} -> {result:02X}", function.name()));
         }
         let registers = cpu.registers_mut();
         registers.set_hl(result);
@@ -70,154 +71,151 @@ impl Machine {
         Ok(())
     }
 
-    fn answer_poll(&mut self, cpu: &mut Cpu, host: &mut dyn Host, poll: Poll) -> Served<u16> {
-        let ready = self.console.key_ready(cpu, host, poll)?;
-        if !ready || poll != Poll::Direct {
-            return Ok(ready.into());
-        }
-        self.trace_polls(cpu, host);
-        let key = self.console.key(host)?;
-        self.console.stop_polling(cpu, host);
-        Ok(key.into())
-    }
-
-    fn traced_call(
-        &mut self,
-        cpu: &mut Cpu,
-        host: &mut dyn Host,
-        number: u8,
-        argument: u16,
-    ) -> Served<u16> {
+    fn traced_call(&mut self, cpu: &mut Cpu, io: &mut Peripherals) -> Served<u16> {
+        let (number, argument) = (cpu.registers().c, cpu.registers().de());
         let function = Function::of(number);
-        self.trace_polls(cpu, host);
-        let call = self.trace_calls.then(|| function.describe(cpu, argument, self.bdos.area));
-        let result = self.call(cpu, host, function, argument);
-        self.console.stop_polling(cpu, host);
+        io.trace_polls(cpu);
+        let call = io.trace_calls.then(|| function.describe(cpu, argument, self.area));
+        let result = self.call(cpu, io, function);
+        io.console.stop_polling(cpu, io.host);
         if let Some(call) = call {
             let outcome = result.as_ref().ok().map(|&value| function.describe_result(value));
-            host.trace(&format!("BDOS {number} {call}{}", outcome.unwrap_or_default()));
+            io.host.trace(&format!("BDOS {number} {call}{}", outcome.unwrap_or_default()));
         }
         result
     }
 
-    fn call(
-        &mut self,
-        cpu: &mut Cpu,
-        host: &mut dyn Host,
-        function: Function,
-        argument: u16,
-    ) -> Served<u16> {
+    fn call(&mut self, cpu: &mut Cpu, io: &mut Peripherals, function: Function) -> Served<u16> {
         use Function as F;
-        let byte = argument as u8;
+        let (argument, byte) = (cpu.registers().de(), cpu.registers().e);
         match function {
             F::SystemReset => return Err(Abort::Exit),
-            F::ConsoleInput => return Ok(self.console.key_with_echo(host)?.into()),
-            F::ConsoleOutput => self.console.print(host, byte)?,
-            F::ReaderInput => return Ok(host.reader()?.unwrap_or(CTRL_Z).into()),
-            F::PunchOutput => host.send(Device::Punch, byte)?,
-            F::ListOutput => host.send(Device::Printer, byte)?,
-            F::DirectConsole => self.console.print_raw(host, byte)?,
+            F::ConsoleInput => return Ok(io.console.key_with_echo(io.host)?.into()),
+            F::ConsoleOutput => io.console.print(io.host, byte)?,
+            F::ReaderInput => return Ok(io.host.reader()?.unwrap_or(CTRL_Z).into()),
+            F::PunchOutput => io.host.send(Device::Punch, byte)?,
+            F::ListOutput => io.host.send(Device::Printer, byte)?,
+            F::DirectConsole => io.console.print_raw(io.host, byte)?,
             F::GetIobyte => return Ok(cpu.peek(layout::IOBYTE).into()),
             F::SetIobyte => cpu.poke(layout::IOBYTE, byte),
-            F::PrintString => self.print_string(cpu, host, argument)?,
-            F::ReadLine => self.read_line(cpu, host, argument)?,
+            F::PrintString => print_string(cpu, io, argument)?,
+            F::ReadLine => read_line(cpu, io, argument)?,
             F::Version => return Ok(VERSION),
             F::ResetDisks => {
-                let area = Area { drive: 0, ..self.bdos.area };
-                self.bdos = Bdos { return_code: self.bdos.return_code, ..Bdos::new(area) };
+                let area = Area { drive: 0, ..self.area };
+                *self = Self { return_code: self.return_code, ..Self::new(area) };
             }
-            F::SelectDrive => self.bdos.area = self.log_in(host, byte)?,
-            F::SearchFirst => return self.search_first(cpu, host, argument),
-            F::SearchNext => return self.search_next(cpu, host),
-            F::File(call) => return self.file_call(cpu, host, call, argument),
-            F::LoginVector => return Ok(self.bdos.logged_in),
-            F::CurrentDrive => return Ok(self.bdos.area.drive.into()),
-            F::SetDma => self.bdos.dma = argument,
-            F::AllocationVector => return Ok(self.allocation_vector(cpu)),
-            F::ProtectDrive => self.bdos.protected |= 1 << self.bdos.area.drive,
-            F::ReadOnlyVector => return Ok(self.bdos.protected),
+            F::SelectDrive => self.area = self.log_in(io, byte)?,
+            F::SearchFirst => return self.search(cpu, io, Search::new(argument)),
+            F::SearchNext => return self.search.map_or(Ok(FAILED), |it| self.search(cpu, io, it)),
+            F::File(call) => return self.file_call(cpu, io, call),
+            F::LoginVector => return Ok(self.logged_in),
+            F::CurrentDrive => return Ok(self.area.drive.into()),
+            F::SetDma => self.dma = argument,
+            F::AllocationVector => {
+                return Ok(allocation_vector(cpu, io.drive(self.area).blocks_used()));
+            }
+            F::ProtectDrive => self.protected |= 1 << self.area.drive,
+            F::ReadOnlyVector => return Ok(self.protected),
             F::DiskParameters => return Ok(layout::DISK_PARAMETERS),
-            F::User if byte == GET => return Ok(self.bdos.area.user.into()),
-            F::User => self.bdos.area.user = byte & 0x1F,
+            F::User if byte == GET => return Ok(self.area.user.into()),
+            F::User => self.area.user = byte & 0x1F,
             F::ResetDrives => {
-                self.bdos.logged_in &= !argument;
-                self.bdos.protected &= !argument;
+                self.logged_in &= !argument;
+                self.protected &= !argument;
             }
-            F::TimeOfDay => return Ok(time_of_day(cpu, host, argument)),
-            F::ReturnCode if argument == 0xFFFF => return Ok(self.bdos.return_code),
-            F::ReturnCode => self.bdos.return_code = argument,
+            F::TimeOfDay => return Ok(time_of_day(cpu, io.host, argument)),
+            F::ReturnCode if argument == 0xFFFF => return Ok(self.return_code),
+            F::ReturnCode => self.return_code = argument,
             F::ConsoleStatus | F::Reserved => {}
-            F::Unsupported(number) => self
-                .notes
+            F::Unsupported(number) => io
+                .warnings
                 .once(format!("BDOS function {number} is not part of CP/M 2.2, and returns 0")),
         }
         Ok(0)
     }
 
-    fn print_string(&mut self, cpu: &Cpu, host: &mut dyn Host, address: u16) -> Served<()> {
-        let byte_at = |offset| cpu.peek(address.wrapping_add(offset));
-        let length = (0..=u16::MAX).find(|&offset| byte_at(offset) == b'$');
-        for offset in 0..length.ok_or(Error::EndlessString(address))? {
-            self.console.print(host, byte_at(offset))?;
-        }
-        Ok(())
+    fn search(&mut self, cpu: &mut Cpu, io: &mut Peripherals, mut search: Search) -> Served<u16> {
+        let fcb = Fcb::read(cpu, search.fcb_address);
+        let area = self.log_in(io, fcb.drive().unwrap_or(self.area.drive))?;
+        let found = search.next(io, area, &fcb).map(|record| cpu.load(self.dma, &record));
+        self.search = found.map(|()| search);
+        Ok(found.map_or(FAILED, |()| 0))
     }
 
-    fn read_line(&mut self, cpu: &mut Cpu, host: &mut dyn Host, buffer: u16) -> Served<()> {
-        let room = usize::from(cpu.peek(buffer));
-        let line = match self.line_from_batch() {
-            Some(mut line) => {
-                line.truncate(room);
-                for &key in &line {
-                    self.console.echo(host, key)?;
-                }
-                self.console.show(host, b"\r")?;
-                line
-            }
-            None => self.console.read_line(host, room)?,
+    fn file_call(&mut self, cpu: &mut Cpu, io: &mut Peripherals, call: FileCall) -> Served<u16> {
+        let address = cpu.registers().de();
+        let fcb = Fcb::read(cpu, address);
+        // This one call is arithmetic on the FCB, and touches no drive.
+        let area = match call {
+            FileCall::SetRandomRecord => self.area,
+            _ => self.log_in(io, fcb.drive().unwrap_or(self.area.drive))?,
         };
-        cpu.poke(buffer.wrapping_add(1), line.len() as u8);
-        cpu.load(buffer.wrapping_add(2), &line);
-        Ok(())
+        if call.changes_the_disk() && self.protected & 1 << area.drive != 0 {
+            return Err(Error::ProtectedDrive(io.announce_disk_error(area.drive, "R/O")?).into());
+        }
+        let result =
+            Transfer { cpu, dma: self.dma, drive: io.drive(area) }.perform(call, fcb, address);
+        // Compilers erase `$$$.SUB` to stop a SUBMIT file after an error.
+        if call == FileCall::Delete && fcb.name() == CHAIN_FILE && io.batch.cancel() {
+            io.warnings.once("the program erased $$$.SUB, which ends the SUBMIT file".to_owned());
+            return Ok(0);
+        }
+        Ok(result)
     }
 
     /// The current user's area on a drive, 0 for A:.
-    fn log_in(&mut self, host: &mut dyn Host, drive: u8) -> Served<Area> {
-        self.require_drive(host, drive)?;
-        self.bdos.logged_in |= 1 << drive;
-        Ok(Area { drive, ..self.bdos.area })
+    fn log_in(&mut self, io: &mut Peripherals, drive: u8) -> Served<Area> {
+        io.require_drive(drive)?;
+        self.logged_in |= 1 << drive;
+        Ok(Area { drive, ..self.area })
     }
+}
 
-    pub(super) fn require_drive(&mut self, host: &mut dyn Host, drive: u8) -> Result<(), Error> {
-        if self.disks.is_mapped(drive) {
-            return Ok(());
+fn answer_poll(cpu: &mut Cpu, io: &mut Peripherals, poll: Poll) -> Served<u16> {
+    let ready = io.console.key_ready(cpu, io.host, poll)?;
+    if !ready || poll != Poll::Direct {
+        return Ok(ready.into());
+    }
+    io.trace_polls(cpu);
+    let key = io.console.key(io.host)?;
+    io.console.stop_polling(cpu, io.host);
+    Ok(key.into())
+}
+
+fn print_string(cpu: &Cpu, io: &mut Peripherals, address: u16) -> Served<()> {
+    let byte_at = |offset| cpu.peek(address.wrapping_add(offset));
+    let length = (0..=u16::MAX).find(|&offset| byte_at(offset) == b'$');
+    for offset in 0..length.ok_or(Error::EndlessString(address))? {
+        io.console.print(io.host, byte_at(offset))?;
+    }
+    Ok(())
+}
+
+fn read_line(cpu: &mut Cpu, io: &mut Peripherals, buffer: u16) -> Served<()> {
+    let room = usize::from(cpu.peek(buffer));
+    let line = match io.batch.next_for_program() {
+        Some(mut line) => {
+            line.truncate(room);
+            for &key in &line {
+                io.console.echo(io.host, key)?;
+            }
+            io.console.show(io.host, b"\r")?;
+            line
         }
-        Err(match self.announce_disk_error(host, drive, "Select")? {
-            letter @ 'A'..='P' => Error::NoDrive(letter),
-            letter => Error::DriveLetter(letter),
-        })
-    }
+        None => io.console.read_line(io.host, room)?,
+    };
+    cpu.poke(buffer.wrapping_add(1), line.len() as u8);
+    cpu.load(buffer.wrapping_add(2), &line);
+    Ok(())
+}
 
-    /// Prints what the real BDOS does before it gives up on a program, and returns the letter.
-    fn announce_disk_error(
-        &mut self,
-        host: &mut dyn Host,
-        drive: u8,
-        kind: &str,
-    ) -> Result<char, Error> {
-        let letter = Area { drive, user: 0 }.letter();
-        self.console.show(host, format!("\r\nBdos Err On {letter}: {kind}\r\n").as_bytes())?;
-        Ok(letter)
-    }
-
-    fn allocation_vector(&mut self, cpu: &mut Cpu) -> u16 {
-        let used = self.disks.blocks_used(self.bdos.area.drive);
-        let used = (layout::DIRECTORY_BLOCKS + used).min(layout::BLOCKS - MIN_FREE_BLOCKS);
-        let bits_from = |block: u32| (0xFF00_u16 >> used.saturating_sub(block).min(8)) as u8;
-        let vector: Vec<u8> = (0..layout::BLOCKS).step_by(8).map(bits_from).collect();
-        cpu.load(layout::ALLOCATION_VECTOR, &vector);
-        layout::ALLOCATION_VECTOR
-    }
+fn allocation_vector(cpu: &mut Cpu, used: u32) -> u16 {
+    let used = (layout::DIRECTORY_BLOCKS + used).min(layout::BLOCKS - MIN_FREE_BLOCKS);
+    let bits_from = |block: u32| (0xFF00_u16 >> used.saturating_sub(block).min(8)) as u8;
+    let vector: Vec<u8> = (0..layout::BLOCKS).step_by(8).map(bits_from).collect();
+    cpu.load(layout::ALLOCATION_VECTOR, &vector);
+    layout::ALLOCATION_VECTOR
 }
 
 /// Stores the day, and the hour and minute in BCD, and returns the second in BCD.

@@ -1,26 +1,25 @@
 //! DIR, ERA, REN, TYPE, SAVE and USER.
 
-use super::Command;
+use super::prompt::{Ccp, Command, refuse, reject, say};
 use crate::Cpu;
-use crate::cpm::disk::{Area, text};
+use crate::cpm::drive::Drive;
 use crate::cpm::error::Served;
 use crate::cpm::fcb::MAX_RECORDS;
-use crate::cpm::host::Host;
-use crate::cpm::machine::Machine;
 use crate::cpm::name::Name;
-use crate::cpm::{CTRL_Z, RECORD_SIZE, layout};
+use crate::cpm::peripherals::Peripherals;
+use crate::cpm::record::{CTRL_Z, RECORD_SIZE};
+use crate::cpm::{layout, text};
 
 const NAMES_PER_LINE: usize = 4;
 
-impl Machine {
-    pub(super) fn dir(&mut self, host: &mut dyn Host, argument: &str) -> Served<Command> {
-        let Some((area, name)) = self.parse_file(host, argument)? else {
-            return self.reject(host, argument);
+impl Ccp {
+    pub(super) fn dir(&self, io: &mut Peripherals, argument: &str) -> Served<Command> {
+        let Some((area, name)) = self.parse_file(io, argument)? else {
+            return reject(io, argument);
         };
         let pattern = if name == Name::BLANK { Name::ANY } else { name };
         let mut names = Vec::new();
-        let mut next =
-            self.disks.owns(area, pattern).then(|| self.disks.find(area, pattern)).flatten();
+        let mut next = io.drive(area).owns(pattern).then(|| io.drive(area).find(pattern)).flatten();
         while let Some(file) = next {
             if !file.attributes.is_system() {
                 let shown =
@@ -28,115 +27,100 @@ impl Machine {
                 let shown = String::from_utf8_lossy(&shown);
                 names.push(format!("{} {}", &shown[..8], &shown[8..]));
             }
-            next = self.disks.find_after(area, pattern, file.name);
+            next = io.drive(area).find_after(pattern, file.name);
         }
         if names.is_empty() {
-            self.say(host, "NO FILE")?;
+            say(io, "NO FILE")?;
         }
         for line in names.chunks(NAMES_PER_LINE) {
-            self.say(host, &format!("{}: {}", area.letter(), line.join(" : ")))?;
+            say(io, &format!("{}: {}", area.letter(), line.join(" : ")))?;
         }
         Ok(Command::Done)
     }
 
-    pub(super) fn era(&mut self, host: &mut dyn Host, argument: &str) -> Served<Command> {
-        let file = self.parse_file(host, argument)?.filter(|&(_, name)| name != Name::BLANK);
-        let Some((area, pattern)) = file else { return self.reject(host, argument) };
+    pub(super) fn era(&self, io: &mut Peripherals, argument: &str) -> Served<Command> {
+        let file = self.parse_file(io, argument)?.filter(|&(_, name)| name != Name::BLANK);
+        let Some((area, pattern)) = file else { return reject(io, argument) };
         if pattern == Name::ANY {
-            self.console.show(host, b"ALL (Y/N)?")?;
-            let answer = self.console.read_line(host, 127)?;
-            self.console.show(host, b"\n")?;
+            io.console.show(io.host, b"ALL (Y/N)?")?;
+            let answer = io.console.read_line(io.host, 127)?;
+            io.console.show(io.host, b"\n")?;
             if !answer.eq_ignore_ascii_case(b"Y") {
                 return Ok(Command::Done);
             }
         }
         // Scripts erase their old outputs first, so a missing file is no failure.
-        if !self.disks.owns(area, pattern) {
-            self.say(host, "NO FILE")?;
-        } else if !self.disks.delete(area, pattern) {
-            return self.refuse(host, "CANNOT ERASE");
+        if !io.drive(area).owns(pattern) {
+            say(io, "NO FILE")?;
+        } else if !io.drive(area).delete(pattern) {
+            return refuse(io, "CANNOT ERASE");
         }
         Ok(Command::Done)
     }
 
-    pub(super) fn ren(&mut self, host: &mut dyn Host, arguments: &str) -> Served<Command> {
+    pub(super) fn ren(&self, io: &mut Peripherals, arguments: &str) -> Served<Command> {
         let Some((new_word, old_word)) = arguments.split_once('=') else {
-            return self.reject(host, arguments);
+            return reject(io, arguments);
         };
         let (new_word, old_word) = (new_word.trim_ascii(), old_word.trim_ascii());
         let (Some((new_area, new)), Some((old_area, old))) =
-            (self.parse_one_file(host, new_word)?, self.parse_one_file(host, old_word)?)
+            (self.parse_one_file(io, new_word)?, self.parse_one_file(io, old_word)?)
         else {
-            return self.reject(host, arguments);
+            return reject(io, arguments);
         };
         // A drive on either name stands for both.
         let area = match (new_word.contains(':'), old_word.contains(':')) {
-            (true, true) if new_area != old_area => return self.reject(host, arguments),
+            (true, true) if new_area != old_area => return reject(io, arguments),
             (true, _) => new_area,
             (false, _) => old_area,
         };
-        if self.disks.owns(area, new) {
-            self.refuse(host, "FILE EXISTS")
-        } else if !self.disks.owns(area, old) {
-            self.say(host, "NO FILE").map(|()| Command::Done)
-        } else if self.disks.rename(area, old, new) {
+        if io.drive(area).owns(new) {
+            refuse(io, "FILE EXISTS")
+        } else if !io.drive(area).owns(old) {
+            say(io, "NO FILE").map(|()| Command::Done)
+        } else if io.drive(area).rename(old, new) {
             Ok(Command::Done)
         } else {
-            self.refuse(host, "CANNOT RENAME")
+            refuse(io, "CANNOT RENAME")
         }
     }
 
-    pub(super) fn type_file(&mut self, host: &mut dyn Host, argument: &str) -> Served<Command> {
-        let file = self.parse_one_file(host, argument)?;
-        let Some(text) = file.and_then(|(area, name)| self.read_text(area, name)) else {
-            return self.reject(host, argument);
+    pub(super) fn type_file(&self, io: &mut Peripherals, argument: &str) -> Served<Command> {
+        let file = self.parse_one_file(io, argument)?;
+        let Some(text) = file.and_then(|(area, name)| read_text(io.drive(area), name)) else {
+            return reject(io, argument);
         };
-        self.console.show(host, &text)?;
+        io.console.show(io.host, &text)?;
         Ok(Command::Done)
     }
 
-    pub(super) fn save(
-        &mut self,
-        cpu: &Cpu,
-        host: &mut dyn Host,
-        arguments: &str,
-    ) -> Served<Command> {
+    pub(super) fn save(&self, cpu: &Cpu, io: &mut Peripherals, arguments: &str) -> Served<Command> {
         let (pages, word) = arguments.split_once([' ', '\t']).unwrap_or((arguments, ""));
         let (Ok(pages), Some((area, name))) =
-            (pages.parse::<u8>(), self.parse_one_file(host, word.trim_ascii())?)
+            (pages.parse::<u8>(), self.parse_one_file(io, word.trim_ascii())?)
         else {
-            return self.reject(host, arguments);
+            return reject(io, arguments);
         };
-        let saved = self.disks.make(area, name, true)
+        let saved = io.drive(area).make(name, true)
             && (0..2 * u16::from(pages)).all(|record| {
                 let mut data = [0; RECORD_SIZE];
                 cpu.peek_into(layout::PROGRAM + record * RECORD_SIZE as u16, &mut data);
-                self.disks.write(area, name, record.into(), &data).is_ok()
+                io.drive(area).write(name, record.into(), &data).is_ok()
             });
-        if saved { Ok(Command::Done) } else { self.refuse(host, "NO SPACE") }
+        if saved { Ok(Command::Done) } else { refuse(io, "NO SPACE") }
     }
 
-    pub(super) fn user(&mut self, host: &mut dyn Host, argument: &str) -> Served<Command> {
-        let Ok(user @ 0..=15) = argument.parse() else { return self.reject(host, argument) };
+    pub(super) fn user(&mut self, io: &mut Peripherals, argument: &str) -> Served<Command> {
+        let Ok(user @ 0..=15) = argument.parse() else { return reject(io, argument) };
         self.home.user = user;
         Ok(Command::Done)
     }
+}
 
-    /// A name without wildcards.
-    pub(super) fn parse_one_file(
-        &mut self,
-        host: &mut dyn Host,
-        word: &str,
-    ) -> Served<Option<(Area, Name)>> {
-        let file = self.parse_file(host, word)?;
-        Ok(file.filter(|&(_, name)| name != Name::BLANK && !name.is_pattern()))
-    }
-
-    /// A file up to its Ctrl-Z, with CR LF line ends.
-    pub(super) fn read_text(&mut self, area: Area, name: Name) -> Option<Vec<u8>> {
-        let bytes = self.disks.contents(area, name, MAX_RECORDS as usize * RECORD_SIZE)?;
-        let mut text = text::convert(&bytes).unwrap_or(bytes);
-        text.truncate(text.iter().position(|&byte| byte == CTRL_Z).unwrap_or(text.len()));
-        Some(text)
-    }
+/// A file up to its Ctrl-Z, with CR LF line ends.
+pub(super) fn read_text(drive: &mut dyn Drive, name: Name) -> Option<Vec<u8>> {
+    let bytes = drive.contents(name, MAX_RECORDS as usize * RECORD_SIZE)?;
+    let mut text = text::convert(&bytes).unwrap_or(bytes);
+    text.truncate(text.iter().position(|&byte| byte == CTRL_Z).unwrap_or(text.len()));
+    Some(text)
 }

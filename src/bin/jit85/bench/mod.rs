@@ -4,6 +4,7 @@
 
 mod bundled;
 mod measure;
+mod options;
 mod results;
 mod workload;
 
@@ -11,51 +12,12 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use measure::{Contestant, Stopwatch};
+pub use options::Args;
 use results::{Measurement, Results};
 use workload::Workload;
 
-use crate::args::{EngineName, MachineName, ModelArgs};
 use crate::error::{Error, Result, Status};
 use crate::output;
-
-const EXAMPLES: &str = "\
-Examples:
-  jit85 bench                                  the bundled programs, on both engines
-  jit85 bench pi calls --engine jit --json     two of them, as JSON
-  jit85 bench --cpu 8080 --peer 'ntvcm -8'     beside another CP/M emulator
-  jit85 bench 'MBASIC.COM FLOAT'               your own program, with its arguments";
-
-/// Time programs on each engine, and on other emulators
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Args {
-    /// A file, in quotes with any arguments; or pi, blocks, calls, bytecode, patch or ports
-    /// [default: those six]
-    #[arg(value_name = "PROGRAM")]
-    programs: Vec<String>,
-    #[command(flatten)]
-    model: ModelArgs,
-    /// The machine for your own programs [default: cpm for .com, else bare]
-    #[arg(long, value_enum)]
-    machine: Option<MachineName>,
-    /// An engine to time; times are compared with the first
-    #[arg(long, value_enum, value_delimiter = ',', default_values = ["jit", "interp"])]
-    engine: Vec<EngineName>,
-    /// Also time `COMMAND PROGRAM.COM [ARG...]`
-    #[arg(long, value_name = "COMMAND")]
-    peer: Vec<String>,
-    /// Runs of each program by each contestant; the best counts
-    #[arg(long, value_name = "N", default_value_t = 3)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
-    runs: u32,
-    /// Give up on a run after this long
-    #[arg(long, value_name = "SECONDS", default_value_t = 600)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
-    timeout: u32,
-    /// Print JSON instead of a table
-    #[arg(long)]
-    json: bool,
-}
 
 pub fn execute(args: Args) -> Result<Status> {
     let scratch = tempfile::tempdir()

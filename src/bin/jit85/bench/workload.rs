@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use jit85::asm::Assembler;
 
-use super::Args;
 use super::bundled::{BUNDLED, Bundled};
+use super::options::Args;
 use crate::args::MachineName;
 use crate::error::{Error, Result};
 use crate::input::{self, COM_ORIGIN, Format};

@@ -86,7 +86,7 @@ impl Line {
 impl Editor {
     /// Reads a command. `None` is Ctrl-D on an empty line, or the end of input.
     pub fn read_line(&mut self, host: &mut StdioHost, prompt: &str) -> io::Result<Option<String>> {
-        host.show(prompt);
+        host.show_own(prompt);
         let mut line = Line::default();
         let mut draft = String::new();
         let mut recalled = self.history.len();
@@ -97,7 +97,7 @@ impl Editor {
                 Some(CTRL_D) if line.text.is_empty() => break None,
                 Some(Key::Byte(b'\r' | b'\n')) => break Some(line.text),
                 Some(CTRL_C) => {
-                    host.show("^C");
+                    host.show_own("^C");
                     break Some(String::new());
                 }
                 Some(Key::Up | CTRL_P) if recalled > 0 => {
@@ -113,9 +113,9 @@ impl Editor {
                 }
                 Some(key) => line.edit(key),
             }
-            host.show(&line.redraw(&shown));
+            host.show_own(&line.redraw(&shown));
         };
-        host.show("\r\n");
+        host.show_own("\r\n");
         host.flush()?;
         Ok(entered.inspect(|text| self.remember(text)))
     }

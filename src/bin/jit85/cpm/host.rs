@@ -4,15 +4,16 @@ use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use jit85::cpm::{Device, Host};
+use jit85::cpm::{Device, Host, Warning};
 
 use super::devices::Devices;
 use super::keys::{Key, Keys, QUIT_KEY};
 use super::options::CpmArgs;
 use super::screen::Screen;
-use super::signals::{self, Signals};
 use super::stdio::{self, RawMode};
+use super::wording;
 use crate::error::{Error, Result, say};
+use crate::signals::{self, Signals};
 
 const OUTPUT_BUFFER: usize = 16 * 1024;
 /// How long a wait lasts before it looks for a signal that came just ahead of it.
@@ -26,7 +27,11 @@ const CALENDAR_MEGAHERTZ: f64 = 2.0;
 
 pub struct StdioHost {
     pub signals: Signals,
-    pub devices: Devices,
+    /// Whether each byte is written at once.
+    pub is_unbuffered: bool,
+    /// Whether the guest is held to a real speed, so that each of its short slices should show.
+    is_paced: bool,
+    devices: Devices,
     output: Vec<u8>,
     /// Present if standard output is a terminal.
     screen: Option<Screen>,
@@ -60,6 +65,8 @@ impl StdioHost {
             read_at: None,
         });
         Ok(Self {
+            is_unbuffered: false,
+            is_paced: args.clock.is_some(),
             devices: Devices::default(),
             signals: Signals::catch(keyboard.is_some()).map_err(Error::new)?,
             output: Vec::new(),
@@ -72,18 +79,6 @@ impl StdioHost {
             start_time: args.time,
             hertz: args.clock.unwrap_or(CALENDAR_MEGAHERTZ) * 1e6,
         })
-    }
-
-    /// What must happen now and then while the guest computes.
-    pub fn tick(&mut self) -> io::Result<()> {
-        if self.flushed_at.elapsed() >= FLUSH_INTERVAL {
-            self.flush()?;
-            // The quit key must work even if the guest has stopped reading.
-            if self.keyboard.as_ref().is_some_and(|keyboard| keyboard.raw_mode.is_some()) {
-                self.receive(Duration::ZERO)?;
-            }
-        }
-        self.signals.check()
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -108,21 +103,29 @@ impl StdioHost {
     }
 
     /// Flushes for a caller that cannot fail. What is not written stays, for one that can.
-    pub fn flush_or_keep(&mut self) {
+    fn flush_or_keep(&mut self) {
         let _ = self.flush();
     }
 
+    /// Empties the files of the printer and the punch, so it comes last before the run.
+    pub fn open_devices(&mut self, args: &CpmArgs) -> Result<()> {
+        self.devices = Devices::open(args)?;
+        Ok(())
+    }
+
     /// Prints text of our own, untranslated.
-    pub fn show(&mut self, text: &str) {
+    pub fn show_own(&mut self, text: &str) {
         self.output.extend_from_slice(text.as_bytes());
     }
 
-    /// Clears up after a program: the screen's attributes, and its last line.
-    pub fn reset_screen(&mut self) {
+    /// Clears up after a program: the screen's attributes, its last line, and the keyboard.
+    pub fn restore_terminal(&mut self) {
         if let Some(screen) = &mut self.screen {
             screen.reset(&mut self.output);
             screen.close_line(&mut self.output);
         }
+        self.flush_or_keep();
+        self.release_keyboard();
     }
 
     /// Gives the terminal its own settings back, until the next key is wanted.
@@ -208,7 +211,7 @@ impl Host for StdioHost {
             Some(screen) => screen.translate(byte, &mut self.output),
             None => self.output.push(byte),
         }
-        if self.output.len() < OUTPUT_BUFFER {
+        if self.output.len() < OUTPUT_BUFFER && !self.is_unbuffered {
             return Ok(());
         }
         self.flush().and_then(|()| self.tick())
@@ -272,6 +275,26 @@ impl Host for StdioHost {
 
     fn warn(&mut self, message: &str) {
         self.message(format_args!("warning: {message}"));
+    }
+
+    fn warning(&mut self, warning: &Warning) {
+        self.warn(&wording::warning(warning));
+    }
+
+    fn show(&mut self, text: &str) -> io::Result<()> {
+        self.show_own(text);
+        if self.is_unbuffered { self.flush() } else { Ok(()) }
+    }
+
+    fn tick(&mut self) -> io::Result<()> {
+        if self.is_paced || self.flushed_at.elapsed() >= FLUSH_INTERVAL {
+            self.flush()?;
+            // The quit key must work even if the guest has stopped reading.
+            if self.keyboard.as_ref().is_some_and(|keyboard| keyboard.raw_mode.is_some()) {
+                self.receive(Duration::ZERO)?;
+            }
+        }
+        self.signals.check()
     }
 
     fn trace(&mut self, line: &str) {

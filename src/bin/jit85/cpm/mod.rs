@@ -5,13 +5,10 @@ mod editor;
 mod host;
 mod keys;
 mod options;
-mod pacer;
 mod screen;
-mod session;
+pub mod session;
 pub mod shell;
-mod signals;
 mod stdio;
+pub mod wording;
 
 pub use options::CpmArgs;
-pub use pacer::Pacer;
-pub use session::{Ending, Session};

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use clap::builder::{NonEmptyStringValueParser, PathBufValueParser, TypedValueParser};
+use jit85::Cpu;
 use jit85::cpm::{Config, Text};
+use jit85::system::Pacer;
 
 use super::keys::Keys;
 use super::screen::Terminal;
@@ -39,7 +41,7 @@ pub struct CpmArgs {
     keys: Option<Keys>,
     /// Run no faster than a processor of this speed
     #[arg(long, value_name = "MHZ", value_parser = megahertz)]
-    pub clock: Option<f64>,
+    pub(super) clock: Option<f64>,
     /// Start the guest's calendar here and advance it by T-states, so that runs repeat
     #[arg(long, value_name = "YYYY-MM-DDTHH:MM:SS", value_parser = time)]
     pub(super) time: Option<i64>,
@@ -86,6 +88,10 @@ impl CpmArgs {
     /// The files that devices write.
     pub fn outputs(&self) -> impl Iterator<Item = &Path> {
         self.printer.iter().chain(&self.punch).map(PathBuf::as_path)
+    }
+
+    pub fn pacer(&self, cpu: &Cpu) -> Option<Pacer> {
+        Some(Pacer::new(cpu, ((self.clock? * 1e6).round() as u64).try_into().ok()?))
     }
 
     pub(super) fn config(&self) -> Config {

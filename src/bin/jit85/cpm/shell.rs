@@ -1,20 +1,19 @@
 //! `jit85 shell`: the `A>` prompt.
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::time::Instant;
 
+use jit85::Cpu;
 use jit85::cpm::{self, Command, Host};
-use jit85::{Cpu, Stop};
+use jit85::system::{Counter, Ending, Observer, Pacer, Runner};
 
 use super::editor::Editor;
 use super::options::CpmArgs;
-use super::session::{Ending, Session};
-use super::signals;
+use super::session::{self, Session};
 use crate::args::{EngineArgs, count, retire};
-use crate::error::{Error, Result, Status, say};
-use crate::outcome::{Counts, Reason};
-use crate::output;
+use crate::ending::{unless_diverged, verdict};
+use crate::error::{Result, Status, say};
 use crate::report::ReportArgs;
+use crate::{output, signals};
 
 const GREETING: &str = "\
 CP/M 2.2 on jit85. Built in: DIR, ERA, REN, TYPE, SAVE, USER and SUBMIT.\r
@@ -42,33 +41,38 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<Status> {
     output::check(args.report.file().into_iter().chain(args.cpm.outputs()), args.cpm.input())?;
-    let mut session = Session::new(&args.cpm)?;
-    session.open_devices(&args.cpm)?;
+    let mut session = session::open(&args.cpm)?;
+    session.host.open_devices(&args.cpm)?;
+    // The prompt runs what a program leaves, as it does any other command.
+    session.chain = false;
+    let cpu = args.engine.cpu();
     let mut shell = Shell {
         editor: session.host.is_interactive().then(Editor::default),
         session,
-        cpu: args.engine.cpu(),
+        pacer: args.cpm.pacer(&cpu),
+        cpu,
         max_cycles: args.max_cycles.unwrap_or(u64::MAX),
         status: Status::Success,
     };
     if shell.editor.is_some() {
-        shell.session.host.show(GREETING);
+        shell.session.host.show_own(GREETING);
     }
-    let start = Instant::now();
+    let mut counter = Counter::default();
+    counter.begin(&shell.cpu);
     let status = loop {
         if let Break(status) = shell.next_command() {
             break status;
         }
     };
-    shell.session.restore_terminal();
-    let reason = match status {
-        Status::Success | Status::GuestFailure => Reason::Exit,
-        Status::MaxCycles => Reason::MaxCycles,
-        Status::EndOfInput => Reason::EndOfInput,
-        _ => Reason::Error,
+    shell.session.host.restore_terminal();
+    counter.end(&shell.cpu);
+    let stop = match status {
+        Status::Success | Status::GuestFailure => "exit",
+        Status::MaxCycles => "max-cycles",
+        Status::EndOfInput => "end-of-input",
+        _ => "error",
     };
-    let counts = Counts::of(&shell.cpu);
-    let written = args.report.give(&shell.cpu, reason, counts, start.elapsed(), Vec::new());
+    let written = args.report.give(&shell.cpu, stop, counter.counts(), Vec::new());
     retire(shell.cpu);
     written.map(|()| status)
 }
@@ -76,6 +80,7 @@ pub fn execute(args: Args) -> Result<Status> {
 struct Shell {
     session: Session,
     cpu: Cpu,
+    pacer: Option<Pacer>,
     /// Present if somebody is typing.
     editor: Option<Editor>,
     max_cycles: u64,
@@ -92,9 +97,11 @@ impl Shell {
         match command {
             Ok(Command::Done) => Continue(()),
             Ok(Command::Loaded) => self.run_program(),
-            Ok(Command::Exit) => match self.session.host.flush() {
-                Ok(()) => Break(self.status),
-                Err(cause) => Break(self.session.ending_of(cause.into()).into_status()),
+            Ok(Command::Exit) => match session::settle(&mut self.session.host, Ok(Ending::Exit(0)))
+            {
+                Ok(Ending::Exit(_)) => Break(self.status),
+                Err(error) => Break(error.report()),
+                ending => Break(verdict(&ending).1),
             },
             Ok(_) => self.note_bad_command(),
             Err(error) => self.handle(error),
@@ -102,85 +109,83 @@ impl Shell {
     }
 
     fn read_line(&mut self) -> std::result::Result<Option<String>, cpm::Error> {
-        let Session { machine, host, .. } = &mut self.session;
-        machine.finish_line(host)?;
-        let line = match (machine.next_submitted(host), &mut self.editor) {
-            (Some(line), _) => Some(line),
-            (None, Some(editor)) => return Ok(editor.read_line(host, &machine.prompt())?),
-            (None, None) => machine.read_command(host)?,
-        };
-        line.map(|line| self.session.echo(&line).map(|()| line)).transpose()
+        self.session.finish_line()?;
+        match (self.session.next_submitted()?, &mut self.editor) {
+            (Some(line), _) => Ok(Some(line)),
+            (None, Some(editor)) => {
+                let prompt = self.session.prompt();
+                Ok(editor.read_line(&mut self.session.host, &prompt)?)
+            }
+            (None, None) => self.session.read_command(),
+        }
     }
 
     fn run_program(&mut self) -> ControlFlow<Status> {
+        let Self { session, cpu, .. } = self;
         // Until the program reads the keyboard, Ctrl-C interrupts it.
-        self.session.host.release_keyboard();
-        let ending = self.drive()?;
-        if let Err(error) = self.session.machine.finish_line(&mut self.session.host) {
+        session.host.release_keyboard();
+        let mut signals = session.host.signals.clone();
+        let mut observers: Vec<&mut dyn Observer> = vec![&mut signals];
+        observers.extend(self.pacer.as_mut().map(|pacer| pacer as _));
+        let run = Runner::new().max_clock(self.max_cycles).run(cpu, session, &mut observers);
+        let (ending, pc) = (session::settle(&mut session.host, run), cpu.registers().pc);
+        match ending {
+            Ok(Ending::Halted) => {
+                session.host.warn(&format!("the program halted at {:04X}h", pc.wrapping_sub(1)));
+            }
+            Ok(ending @ (Ending::ClockLimit | Ending::Stopped(_))) => {
+                session.host.restore_terminal();
+                if let Err(divergence) = unless_diverged(ending, cpu) {
+                    return Break(divergence.report());
+                }
+                say(format_args!("note: --max-cycles ended the run at {pc:04X}h"));
+                return Break(Status::MaxCycles);
+            }
+            _ => {}
+        }
+        if let Err(error) = session.finish_line() {
             return self.handle(error);
         }
-        self.session.restore_terminal();
-        if matches!(ending, Ending::Exit | Ending::EndOfInput) && self.session.report_failure() {
-            self.session.machine.cancel_submitted();
+        session.host.restore_terminal();
+        let is_over = matches!(ending, Ok(Ending::Exit(_) | Ending::Halted | Ending::EndOfInput));
+        if is_over && session::report_failure(session) {
+            session.cancel_submitted();
             return if self.editor.is_some() { Continue(()) } else { Break(Status::GuestFailure) };
         }
         self.conclude(ending)
     }
 
-    fn drive(&mut self) -> ControlFlow<Status, Ending> {
-        let Self { session, cpu, max_cycles, .. } = self;
-        loop {
-            let stop = cpu.run_until(&mut (), session.deadline(cpu).min(*max_cycles));
-            if stop == Stop::Halted {
-                let address = cpu.registers().pc.wrapping_sub(1);
-                session.host.warn(&format!("the program halted at {address:04X}h"));
-                return Continue(Ending::Exit);
-            }
-            if let (Stop::Diverged, Some(divergence)) = (stop, cpu.divergence()) {
-                session.restore_terminal();
-                return Break(Error::new(divergence).report());
-            }
-            if let Some(ending) = session.serve(cpu, stop) {
-                return Continue(ending);
-            }
-            if cpu.clock() >= *max_cycles {
-                session.restore_terminal();
-                say(format_args!(
-                    "note: --max-cycles ended the run at {:04X}h",
-                    cpu.registers().pc
-                ));
-                return Break(Status::MaxCycles);
-            }
-        }
-    }
-
     fn handle(&mut self, error: cpm::Error) -> ControlFlow<Status> {
         let is_fatal = matches!(error, cpm::Error::Host(_));
-        self.session.restore_terminal();
-        match self.session.ending_of(error) {
-            Ending::Error(error) if is_fatal => Break(error.report()),
+        self.session.host.restore_terminal();
+        match session::settle(&mut self.session.host, Err(error)) {
+            Err(error) if is_fatal => Break(error.report()),
             ending => self.conclude(ending),
         }
     }
 
-    fn conclude(&mut self, ending: Ending) -> ControlFlow<Status> {
+    fn conclude(&mut self, ending: Result<Ending>) -> ControlFlow<Status> {
         match ending {
-            Ending::Exit => Continue(()),
-            Ending::Error(error) => {
+            Ok(Ending::Exit(_) | Ending::Halted) => Continue(()),
+            Err(error) => {
                 error.report();
                 self.note_bad_command()
             }
-            Ending::Signal(signals::INTERRUPT) if self.editor.is_some() => {
+            Ok(Ending::Signal(signals::INTERRUPT)) if self.editor.is_some() => {
                 self.session.host.signals.clear();
-                self.session.host.show("\r\n");
+                self.session.host.show_own("\r\n");
                 self.note_bad_command()
             }
-            ending => Break(ending.into_status()),
+            Ok(Ending::EndOfInput) => {
+                session::note_end_of_input();
+                Break(Status::EndOfInput)
+            }
+            ending => Break(verdict(&ending).1),
         }
     }
 
     fn note_bad_command(&mut self) -> ControlFlow<Status> {
-        self.session.machine.cancel_submitted();
+        self.session.cancel_submitted();
         if self.editor.is_none() {
             self.status = Status::Error;
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jit85::bare::{Interrupt, Line};
+use jit85::bare::{Channel, Interrupt};
 
 use super::values;
 use crate::args::{EngineArgs, MachineName, count, hex_byte};
@@ -106,7 +106,7 @@ impl ResultArgs {
 pub struct BareArgs {
     /// Feed an input port or SID; the last value repeats: 01=5A, 01=5A,5B, sid=1,0
     #[arg(long = "in", value_name = "PORT=VALUE", value_parser = values::input)]
-    pub inputs: Vec<(Line, Vec<u8>)>,
+    pub inputs: Vec<(Channel, Vec<u8>)>,
     /// Raise trap, rst7.5, rst6.5, rst5.5, intr, or rst0 to rst7 at T, and again every PERIOD
     #[arg(long = "interrupt", value_name = "INPUT@T[+PERIOD]", value_parser = values::interrupt)]
     pub interrupts: Vec<Interrupt>,

@@ -1,10 +1,10 @@
 //! `--profile`: the tables of routines and of the hottest instructions.
 
 use jit85::profile::{Hotspot, Profile, Routine};
+use jit85::program::Program;
 
-use super::program::Program;
 use crate::format::Align::{Left, Right};
-use crate::format::{counted, grouped, percent, table};
+use crate::format::{counted, grouped, percent, source_line, table};
 
 /// The tables, each with at most `rows` rows. 0 sets no limit.
 pub fn tables(profile: &Profile, program: &Program, rows: usize) -> String {
@@ -64,8 +64,8 @@ fn hottest(hotspots: &[Hotspot], program: &Program, total: u64) -> String {
             grouped(spot.executions),
             format!("{:04X}", spot.address),
             program.place(spot.address).unwrap_or_default(),
-            program.instruction(spot.instruction),
-            program.source_line(spot.address).unwrap_or_default(),
+            program.disassemble(spot.instruction),
+            source_line(program, spot.address).unwrap_or_default(),
         ]
     };
     let columns = [

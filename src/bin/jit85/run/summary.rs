@@ -2,15 +2,16 @@
 
 use std::fmt::Write;
 
-use jit85::Cpu;
-use jit85::bare::{Line, Ports, Written};
+use jit85::bare::{Channel, Ports, Written};
+use jit85::program::Program;
+use jit85::system::Ending;
+use jit85::{Cpu, Flag};
 
-use super::drive::Outcome;
-use super::program::Program;
+use super::job::Outcome;
 use super::values::Dump;
+use crate::error::Status;
 use crate::format::Align::Left;
-use crate::format::{bytes, counted, flags_of, grouped, table};
-use crate::outcome::Reason;
+use crate::format::{bytes, counted, grouped, source_line, table};
 
 /// All of memory.
 pub const MEMORY: Dump = Dump { address: 0, length: 1 << 16 };
@@ -23,11 +24,14 @@ const BYTES_IN_A_LINE: usize = 16;
 pub fn headline(cpu: &Cpu, outcome: &Outcome, program: &Program) -> String {
     let r = cpu.registers();
     let here = program.describe(r.pc);
-    let ending = match outcome.end.reason {
-        Reason::Halt => format!("Halted at {}", program.describe(r.pc.wrapping_sub(1))),
-        Reason::Monitor => format!("Returned to the monitor by RST {}", r.pc / 8),
-        Reason::Exit => format!("Exited with status {}", outcome.end.status.code()),
-        Reason::Interrupted => format!("Interrupted at {here}"),
+    let ending = match outcome.ending {
+        Ok(Ending::Halted) => format!("Halted at {}", program.describe(r.pc.wrapping_sub(1))),
+        Ok(Ending::Monitor) => format!("Returned to the monitor by RST {}", r.pc / 8),
+        Ok(Ending::Exit(status)) => format!(
+            "Exited with status {}",
+            if outcome.guest_failed { Status::GuestFailure.code() } else { status }
+        ),
+        Ok(Ending::Signal(_)) => format!("Interrupted at {here}"),
         _ => format!("Stopped at {here}"),
     };
     let instructions = counted(outcome.counts.instructions, "instruction");
@@ -40,12 +44,12 @@ pub fn headline(cpu: &Cpu, outcome: &Outcome, program: &Program) -> String {
 pub fn processor(cpu: &Cpu, outcome: &Outcome, program: &Program) -> String {
     let r = cpu.registers();
     let mut text = headline(cpu, outcome, program) + "\n";
-    if outcome.end.reason == Reason::Interrupted {
-        let next = program.instruction(cpu.instruction_at(r.pc));
-        let _ = writeln!(text, "Next: {}", program.source_line(r.pc).unwrap_or(next));
+    if matches!(outcome.ending, Ok(Ending::Signal(_))) {
+        let next = program.disassemble(cpu.instruction_at(r.pc));
+        let _ = writeln!(text, "Next: {}", source_line(program, r.pc).unwrap_or(next));
     }
-    let flags = flags_of(cpu.model()).iter();
-    let flags = flags.map(|&(name, flag)| format!("{name}={}", u8::from(r.flags.get(flag))));
+    let flags = Flag::all(cpu.model()).iter();
+    let flags = flags.map(|&flag| format!("{}={}", flag.name(), u8::from(r.flags.get(flag))));
     let _ = writeln!(
         text,
         "A={:02X}  B={:02X} C={:02X}  D={:02X} E={:02X}  H={:02X} L={:02X}  SP={:04X}  PC={:04X}",
@@ -57,19 +61,19 @@ pub fn processor(cpu: &Cpu, outcome: &Outcome, program: &Program) -> String {
 /// What the guest wrote to ports, and the inputs that it read in vain.
 pub fn ports(ports: &Ports) -> String {
     let mut text = String::new();
-    for (line, Written { first, last, count }) in ports.written() {
-        let _ = match line {
-            Line::Port(port) => write!(text, "Output on port {port:02X}: {}", bytes(first)),
-            Line::Serial => write!(text, "SOD changed to: {}", bytes(first)),
+    for (channel, Written { first, last, count, .. }) in ports.written() {
+        let _ = match channel {
+            Channel::Port(port) => write!(text, "Output on port {port:02X}: {}", bytes(first)),
+            Channel::Serial => write!(text, "SOD changed to: {}", bytes(first)),
         };
         if *count > first.len() as u64 {
             let _ = write!(text, " ... {last:02X} ({} in all)", grouped(*count));
         }
         text.push('\n');
     }
-    for line in ports.unfed() {
+    for channel in ports.unfed() {
         // RIM reads SID whether or not the program cares.
-        if let Line::Port(port) = line {
+        if let Channel::Port(port) = channel {
             let _ = writeln!(text, "Port {port:02X} read as FF; --in {port:02X}=VALUE feeds it");
         }
     }
@@ -88,7 +92,7 @@ pub fn changes(before: &[u8], cpu: &Cpu, program: &Program) -> String {
     let mut runs = changed.chunk_by(same_run).flat_map(|run| run.chunks(BYTES_IN_A_CHANGE));
     let row = |run: &[u16]| {
         let span = usize::from(run[0])..usize::from(run[0]) + run.len();
-        let name = program.name(run[0]).unwrap_or_default();
+        let name = program.name(run[0]).unwrap_or_default().to_owned();
         [format!("{:04X}", run[0]), bytes(&before[span.clone()]), bytes(&after[span]), name]
     };
     let rows: Vec<_> = runs.by_ref().take(MOST_CHANGES).map(row).collect();
@@ -101,16 +105,17 @@ pub fn changes(before: &[u8], cpu: &Cpu, program: &Program) -> String {
     text
 }
 
-/// One `--dump`, in hexadecimal and as ASCII.
-pub fn dump(dump: Dump, cpu: &Cpu) -> String {
-    let width = 3 * dump.length.min(BYTES_IN_A_LINE);
+/// Each `--dump`, in hexadecimal and as ASCII.
+pub fn dumps(dumps: &[Dump], cpu: &Cpu) -> String {
     let shown = |&byte: &u8| if (b' '..=b'~').contains(&byte) { char::from(byte) } else { '.' };
     let mut text = String::new();
-    let mut address = dump.address;
-    for line in dump.read(cpu).chunks(BYTES_IN_A_LINE) {
-        let ascii: String = line.iter().map(shown).collect();
-        let _ = writeln!(text, "{address:04X}: {:width$} |{ascii}|", bytes(line));
-        address = address.wrapping_add(BYTES_IN_A_LINE as u16);
+    for dump in dumps {
+        let (mut address, width) = (dump.address, 3 * dump.length.min(BYTES_IN_A_LINE));
+        for line in dump.read(cpu).chunks(BYTES_IN_A_LINE) {
+            let ascii: String = line.iter().map(shown).collect();
+            let _ = writeln!(text, "{address:04X}: {:width$} |{ascii}|", bytes(line));
+            address = address.wrapping_add(BYTES_IN_A_LINE as u16);
+        }
     }
     text
 }

@@ -1,44 +1,32 @@
 //! The values of `run`'s options: addresses by name or number, settings, dumps and stimuli.
 
-use jit85::bare::{Interrupt, Line, Request};
-use jit85::image::Symbols;
-use jit85::{Cpu, Flag, Pin};
+use jit85::bare::{Channel, Interrupt, Request};
+use jit85::program::{AddressError, Program};
+use jit85::{Cpu, Flag, Model, Pin};
 
 use crate::args::{count, hex_byte, hex_word};
-use crate::format::FLAGS;
 
 type Result<T> = std::result::Result<T, String>;
 
-/// Reads a name, a hexadecimal number, or either with a hexadecimal offset such as `TABLE+1A`.
-/// A name wins over a number that is spelled alike, so `0ADD` means the number.
-pub fn address(text: &str, symbols: &Symbols) -> Result<u16> {
-    let text = text.trim();
-    if let Some(address) = symbols.address_of(text).or(hex_word(text).ok()) {
-        return Ok(address);
-    }
-    if let Some((base, offset)) = text.rsplit_once('+').filter(|(base, _)| !base.contains('+')) {
-        return Ok(address(base, symbols)?.wrapping_add(hex_word(offset)?));
-    }
-    if !text.starts_with(|first: char| !first.is_ascii_digit()) {
-        return hex_word(text);
-    }
-    let unknown = format!("`{text}` is neither a known name nor a hexadecimal address");
-    Err(match symbols.similar(text).as_slice() {
-        [] if symbols.is_empty() => format!("{unknown}; --symbols FILE loads names"),
-        [] => unknown,
-        near => format!("{unknown}; did you mean `{}`?", near.join("` or `")),
+pub fn address(text: &str, program: &Program) -> Result<u16> {
+    program.address(text).map_err(|error| match error {
+        AddressError::Name { .. } if program.symbols().is_empty() => {
+            format!("{error}; --symbols FILE loads names")
+        }
+        _ => error.to_string(),
     })
 }
 
 /// Carries out one `--set`, or gives the address and the bytes if it is for memory.
-pub fn set(text: &str, symbols: &Symbols, cpu: &mut Cpu) -> Result<Option<(u16, Vec<u8>)>> {
+pub fn set(text: &str, program: &Program, cpu: &mut Cpu) -> Result<Option<(u16, Vec<u8>)>> {
     let (target, value) =
         text.split_once('=').ok_or("write it as A=05, HL=2050, CY=1 or 2050=01,02")?;
     if value.contains('=') {
         return Err("give each setting its own --set".into());
     }
     let name = target.trim().to_ascii_uppercase();
-    let flag = FLAGS.iter().find(|(flag, _)| *flag == name && symbols.address_of(&name).is_none());
+    let flag = Flag::all(Model::I8085).iter().find(|flag| flag.name() == name);
+    let flag = flag.filter(|_| program.symbols().address_of(&name).is_none());
     let registers = cpu.registers_mut();
     match (name.as_str(), flag) {
         ("A", _) => registers.a = hex_byte(value)?,
@@ -48,19 +36,19 @@ pub fn set(text: &str, symbols: &Symbols, cpu: &mut Cpu) -> Result<Option<(u16, 
         ("E", _) => registers.e = hex_byte(value)?,
         ("H", _) => registers.h = hex_byte(value)?,
         ("L", _) => registers.l = hex_byte(value)?,
-        ("BC", _) => registers.set_bc(address(value, symbols)?),
-        ("DE", _) => registers.set_de(address(value, symbols)?),
-        ("HL", _) => registers.set_hl(address(value, symbols)?),
-        ("SP", _) => registers.sp = address(value, symbols)?,
-        ("PC", _) => registers.pc = address(value, symbols)?,
-        (_, Some(&(_, flag))) => set_flag(cpu, flag, bit(value)?)?,
-        (_, None) => return Ok(Some((address(target, symbols)?, byte_list(value)?))),
+        ("BC", _) => registers.set_bc(address(value, program)?),
+        ("DE", _) => registers.set_de(address(value, program)?),
+        ("HL", _) => registers.set_hl(address(value, program)?),
+        ("SP", _) => registers.sp = address(value, program)?,
+        ("PC", _) => registers.pc = address(value, program)?,
+        (_, Some(&flag)) => set_flag(cpu, flag, bit(value)?)?,
+        (_, None) => return Ok(Some((address(target, program)?, byte_list(value)?))),
     }
     Ok(None)
 }
 
 fn set_flag(cpu: &mut Cpu, flag: Flag, value: bool) -> Result<()> {
-    if cpu.model() == jit85::Model::I8080 && matches!(flag, Flag::Overflow | Flag::K) {
+    if !Flag::all(cpu.model()).contains(&flag) {
         return Err("the 8080 has no such flag".into());
     }
     cpu.registers_mut().flags.set(flag, value);
@@ -94,11 +82,11 @@ pub struct Dump {
 
 impl Dump {
     /// Reads `ADDR:COUNT`, or `ADDR` for one byte.
-    pub fn parse(text: &str, symbols: &Symbols) -> Result<Self> {
+    pub fn parse(text: &str, program: &Program) -> Result<Self> {
         let (start, length) = text.rsplit_once(':').unwrap_or((text, "1"));
         match count(length)? {
             length @ 1..=0x1_0000 => {
-                Ok(Self { address: address(start, symbols)?, length: length as usize })
+                Ok(Self { address: address(start, program)?, length: length as usize })
             }
             _ => Err("the count must be from 1 to 65536".into()),
         }
@@ -112,13 +100,13 @@ impl Dump {
 }
 
 /// Reads an `--in`: `PORT=BYTE,...` or `sid=BIT,...`.
-pub fn input(text: &str) -> Result<(Line, Vec<u8>)> {
+pub fn input(text: &str) -> Result<(Channel, Vec<u8>)> {
     let (line, values) = text.split_once('=').ok_or("write it as 01=5A, 01=5A,5B or sid=1")?;
     if line.trim().eq_ignore_ascii_case("sid") {
         let bits = values.split(',').map(|value| bit(value).map(u8::from));
-        return Ok((Line::Serial, bits.collect::<Result<_>>()?));
+        return Ok((Channel::Serial, bits.collect::<Result<_>>()?));
     }
-    Ok((Line::Port(hex_byte(line)?), byte_list(values)?))
+    Ok((Channel::Port(hex_byte(line)?), byte_list(values)?))
 }
 
 /// Reads an `--interrupt`: `INPUT@T` or `INPUT@T+PERIOD`.

@@ -9,7 +9,7 @@ pub const MAX_INSPECTED_SIZE: usize = 16 << 20;
 pub fn check(bytes: &[u8]) -> Result<(), Error> {
     let problem = if bytes.is_empty() {
         "the file is empty".to_owned()
-    } else if let Some(kind) = other_kind(bytes) {
+    } else if let Some(kind) = identify(bytes) {
         kind.to_owned()
     } else if bytes.len() > MAX_PROGRAM_SIZE {
         format!("too large: a CP/M program has room for {MAX_PROGRAM_SIZE} bytes")
@@ -19,8 +19,10 @@ pub fn check(bytes: &[u8]) -> Result<(), Error> {
     Err(Error::Program(problem))
 }
 
-/// Each test demands more than a magic number, because any bytes can start a program.
-pub fn other_kind(bytes: &[u8]) -> Option<&'static str> {
+/// If `bytes` are a disk image, an archive or a compressed file of the period, says which, and
+/// names a tool that unpacks it.
+pub fn identify(bytes: &[u8]) -> Option<&'static str> {
+    // Each test demands more than a magic number, because any bytes can start a program.
     Some(match bytes {
         [0x76, 0xFF, _, _, rest @ ..] if starts_with_name(rest) => {
             "this is a squeezed file, not a program; unpack it with unar or USQ.COM"

@@ -1,104 +1,68 @@
-//! Drives, user areas and the search path: which host file a CP/M name stands for.
+//! Drives that are host folders: which host file a CP/M name stands for.
 //!
-//! The guest learns only that a call failed. The reason goes to the user as a note.
+//! User 0 has the drive's folder, and user 3 its subfolder `3`. One value serves every drive and
+//! the search path, because they may share a folder.
 
+mod calls;
 mod file;
 mod folder;
 mod handles;
-pub mod text;
 
 use std::collections::HashMap;
-use std::fmt;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
+use cap_std::fs::Metadata;
+
+use self::file::{MAX_SIZE, RecordFile, records_in};
 use self::folder::Folder;
-use self::handles::Handles;
-pub use self::handles::WriteError;
+use self::handles::{FileId, FolderId, Handle, Handles, version};
 use super::config::{Config, Text};
+use super::drive::{Area, FileInfo};
 use super::error::Error;
-use super::fcb::Attributes;
-use super::layout::RECORDS_PER_BLOCK;
 use super::name::Name;
-use super::notes::Notes;
+use super::text::{self, Treatment};
+use super::warning::{Warning, Warnings};
 
 const DRIVES: usize = 16;
-pub const USERS: u8 = 32;
-
-/// One user's files on one drive. User 0 has the drive's folder, and user 3 its subfolder `3`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Area {
-    /// 0 for A:.
-    pub drive: u8,
-    pub user: u8,
-}
-
-impl Area {
-    pub fn letter(self) -> char {
-        if self.drive < 26 { char::from(b'A' + self.drive) } else { '?' }
-    }
-}
-
-impl fmt::Display for Area {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.user {
-            0 => write!(f, "{}:", self.letter()),
-            user => write!(f, "{}{user}:", self.letter()),
-        }
-    }
-}
-
-/// What the directory says about a file.
-#[derive(Clone, Copy, Debug)]
-pub struct FileInfo {
-    pub name: Name,
-    pub records: u32,
-    pub attributes: Attributes,
-}
-
-/// An index into [`Disks::folders`].
-type FolderId = usize;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct FileId {
-    folder: FolderId,
-    name: Name,
-}
 
 #[derive(Debug)]
-pub struct Disks {
+pub struct Folders {
     /// Each host folder once, even if it serves several drives, so that they cannot disagree.
     folders: Vec<Folder>,
     drives: [Option<FolderId>; DRIVES],
     user_areas: HashMap<Area, FolderId>,
     path: Vec<FolderId>,
+    /// The area that the calls of a drive are about.
+    selected: Area,
     handles: Handles,
     text: Text,
     lowercase: bool,
-    pub notes: Notes,
+    pub warnings: Warnings,
 }
 
-impl Disks {
+impl Folders {
     pub fn new(config: &Config) -> Result<Self, Error> {
-        let mut disks = Self {
+        let mut all = Self {
             folders: Vec::new(),
             drives: [None; DRIVES],
             user_areas: HashMap::new(),
             path: Vec::new(),
+            selected: Area::default(),
             handles: Handles::default(),
             text: config.text.clone(),
             lowercase: config.lowercase,
-            notes: Notes::default(),
+            warnings: Warnings::default(),
         };
         for (letter, folder) in &config.drives {
             let drive = ('A'..='P').position(|drive| drive.eq_ignore_ascii_case(letter));
-            disks.drives[drive.ok_or(Error::DriveLetter(*letter))?] = Some(disks.map(folder)?);
+            all.drives[drive.ok_or(Error::DriveLetter(*letter))?] = Some(all.map(folder)?);
         }
         for folder in &config.path {
-            let folder = disks.map(folder)?;
-            disks.path.push(folder);
+            let folder = all.map(folder)?;
+            all.path.push(folder);
         }
-        Ok(disks)
+        Ok(all)
     }
 
     fn map(&mut self, path: &Path) -> Result<FolderId, Error> {
@@ -115,6 +79,11 @@ impl Disks {
 
     pub fn is_mapped(&self, drive: u8) -> bool {
         self.drives.get(usize::from(drive)).is_some_and(Option::is_some)
+    }
+
+    pub fn select(&mut self, area: Area) -> &mut Self {
+        self.selected = area;
+        self
     }
 
     fn folder_of(&mut self, area: Area) -> Option<FolderId> {
@@ -140,14 +109,11 @@ impl Disks {
     fn refresh(&mut self, folder: FolderId, wanted: Name) {
         let folder = &mut self.folders[folder];
         if let Err(cause) = folder.refresh() {
-            self.notes.once(format!("cannot list {}: {cause}", folder.path().display()));
+            self.warnings.once(format!("cannot list {}: {cause}", folder.path().display()));
         }
         folder.probe(wanted);
         if let Some(link) = folder.link_out(wanted) {
-            self.notes.once(format!(
-                "{link} is a symbolic link that is absolute or leads out of its folder, so it is \
-                 not followed; use --path or --drive"
-            ));
+            self.warnings.once(Warning::LinkOut(link));
         }
     }
 
@@ -158,7 +124,7 @@ impl Disks {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
             Err(cause) => {
                 let path = self.folders[file.folder].path_of(file.name);
-                self.notes.once(format!("cannot {verb} {path}: {cause}"));
+                self.warnings.once(format!("cannot {verb} {path}: {cause}"));
                 None
             }
         }
@@ -207,36 +173,11 @@ impl Disks {
         }
     }
 
-    /// The first file that matches. Only an exact name is looked for on the search path.
-    pub fn find(&mut self, area: Area, pattern: Name) -> Option<FileInfo> {
-        self.first_match(area, pattern).map(|(_, info)| info)
-    }
-
-    /// The first file in the area that matches and sorts after `after`.
-    pub fn find_after(&mut self, area: Area, pattern: Name, after: Name) -> Option<FileInfo> {
-        let folder = self.folder_of(area)?;
-        self.next_match(folder, pattern, Some(after)).map(|(_, info)| info)
-    }
-
-    /// Like [`Self::find`], for a file that is about to be used.
-    pub fn open(&mut self, area: Area, pattern: Name) -> Option<FileInfo> {
-        let (file, info) = self.first_match(area, pattern)?;
-        self.can_read(file).then_some(info)
-    }
-
-    pub fn exists(&mut self, area: Area, pattern: Name) -> bool {
-        self.locate(area, pattern, false).is_some() || self.find(area, pattern).is_some()
-    }
-
     /// The area's own files that match, never those of the search path.
     fn own_files(&mut self, area: Area, pattern: Name) -> Vec<FileId> {
         let Some(folder) = self.folder_of(area) else { return Vec::new() };
         self.refresh(folder, pattern);
         self.folders[folder].matches(pattern, None).map(|name| FileId { folder, name }).collect()
-    }
-
-    pub fn owns(&mut self, area: Area, pattern: Name) -> bool {
-        !self.own_files(area, pattern).is_empty()
     }
 
     /// Applies a change to each of the area's files that match. True if there were some and it
@@ -256,58 +197,90 @@ impl Disks {
         all
     }
 
-    pub fn delete(&mut self, area: Area, pattern: Name) -> bool {
-        let files = self.own_files(area, pattern);
-        self.change("erase", &files, Folder::remove)
-    }
-
-    pub fn set_attributes(&mut self, area: Area, pattern: Name, attributes: Attributes) -> bool {
-        let files = self.own_files(area, pattern);
-        self.change("change", &files, |folder, name| folder.set_attributes(name, attributes))
-    }
-
-    pub fn rename(&mut self, area: Area, pattern: Name, new: Name) -> bool {
-        let files = self.own_files(area, pattern);
-        let [file] = files[..] else {
-            if !files.is_empty() {
-                self.notes.once(format!("cannot rename {area}{pattern}: several files match"));
-            }
-            return false;
-        };
-        if new.is_pattern() || new == Name::BLANK {
-            self.notes.once(format!("cannot rename {area}{pattern}: \"{new}\" is not a name"));
-            return false;
-        }
-        self.folders[file.folder].probe(new);
-        self.handles.renamed(file, FileId { name: new, ..file });
-        let lowercase = self.lowercase;
-        self.change("rename", &files, |folder, old| folder.rename(old, new, lowercase))
-    }
-
-    /// Up to `limit` bytes of a file as the host has them.
-    pub fn contents(&mut self, area: Area, name: Name, limit: usize) -> Option<Vec<u8>> {
-        let file = self.locate(area, name, true)?;
-        let mut bytes = Vec::new();
-        let opened = self.folders[file.folder].open_to_read(name);
-        let result = opened.and_then(|opened| opened.take(limit as u64).read_to_end(&mut bytes));
-        self.report("read", file, result).map(|_| bytes)
-    }
-
-    /// The blocks that the files of all the drive's users would fill.
-    pub fn blocks_used(&mut self, drive: u8) -> u32 {
-        let mut blocks = 0_u32;
-        for user in 0..USERS {
-            for FileId { folder, name } in self.own_files(Area { drive, user }, Name::ANY) {
-                let length = self.folders[folder].metadata(name).map_or(0, |file| file.len());
-                blocks =
-                    blocks.saturating_add(file::records_in(length).div_ceil(RECORDS_PER_BLOCK));
-            }
-        }
-        blocks.min(super::layout::BLOCKS)
-    }
-
     /// Forgets what a program had open.
     pub fn close_all(&mut self) {
         self.handles = Handles::default();
+    }
+
+    /// Whether the running program has written a file of this name, on any drive.
+    pub fn was_written(&self, name: Name) -> bool {
+        self.handles.written.iter().any(|file| file.name == name)
+    }
+
+    fn treatment(&self, id: FileId) -> Treatment {
+        if self.handles.written.contains(&id) {
+            return Treatment::Leave;
+        }
+        Treatment::of(id.name, &self.text)
+    }
+
+    fn handle(&mut self, id: FileId) -> io::Result<&mut Handle> {
+        match self.handles.open.iter().rposition(|handle| handle.id == id) {
+            Some(index) => self.handles.open[index..].rotate_left(1),
+            None => {
+                let handle = self.open_handle(id)?;
+                self.handles.insert(handle);
+            }
+        }
+        let last = self.handles.open.len() - 1;
+        Ok(&mut self.handles.open[last])
+    }
+
+    fn open_handle(&mut self, id: FileId) -> io::Result<Handle> {
+        let folder = &self.folders[id.folder];
+        let opened = folder.open_to_read(id.name)?;
+        let metadata = Metadata::from_file(&opened)?;
+        let mut file = RecordFile::new(opened, metadata.len(), false);
+        let mut flaw = None;
+        let treatment = self.treatment(id);
+        if file.length() > MAX_SIZE {
+            let path = folder.path_of(id.name);
+            self.warnings.once(format!("{path} is larger than 8 MB, and CP/M sees only that much"));
+        } else if treatment != Treatment::Leave {
+            let bytes = file.head(treatment.may_convert())?;
+            match (treatment, text::is_native(bytes)) {
+                (Treatment::Warn, true) => {}
+                (Treatment::Warn, false) | (Treatment::ConvertForeign, true) => {
+                    flaw = text::flaw(bytes);
+                }
+                _ => {
+                    if let Some(converted) = text::convert(bytes) {
+                        file.show_as(converted);
+                    }
+                }
+            }
+        }
+        Ok(Handle { id, file, version: Some(version(&metadata)), flaw })
+    }
+
+    /// The file as it is on the host now.
+    fn inspect(&mut self, id: FileId) -> Option<FileInfo> {
+        let metadata = self.folders[id.folder].metadata(id.name);
+        let metadata = self.report("use", id, metadata)?;
+        // Converting is too dear to repeat for nothing. Any other handle is cheap to renew.
+        let current = Some(version(&metadata));
+        self.handles.open.retain(|handle| {
+            handle.id != id || handle.file.is_converted() && handle.version == current
+        });
+        let mut records = records_in(metadata.len());
+        if self.treatment(id).may_convert() {
+            records = self.handle(id).map_or(records, |handle| handle.file.records());
+        }
+        let attributes = self.folders[id.folder].attributes(id.name, &metadata);
+        Some(FileInfo { name: id.name, records, attributes })
+    }
+
+    fn can_read(&mut self, id: FileId) -> bool {
+        let result = self.handle(id).map(drop);
+        self.report("open", id, result).is_some()
+    }
+
+    fn writable(&mut self, id: FileId) -> io::Result<&mut RecordFile> {
+        if !self.handle(id)?.file.is_writable() {
+            let file = self.folders[id.folder].open_to_write(id.name, false)?;
+            self.handle(id)?.file.upgrade(file)?;
+            self.handles.written.insert(id);
+        }
+        Ok(&mut self.handle(id)?.file)
     }
 }

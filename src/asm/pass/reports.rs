@@ -2,19 +2,19 @@
 
 use std::collections::HashSet;
 
-use super::{Line, Pass, Stop};
-use crate::asm::diagnostic::Excerpt;
+use crate::asm::diagnostic::{Diagnostic, Diagnostics};
 use crate::asm::lexer::{self, Kind};
 use crate::asm::names::Names;
 use crate::asm::origin::{MAIN, Origin};
-use crate::asm::problem::{Problem, Result, Severity, Topic};
+use crate::asm::problem::{Problem, Severity, Topic};
+use crate::asm::settings::Dialect;
 use crate::asm::source::Sources;
-use crate::asm::{Diagnostic, Diagnostics, Dialect, SourceLine, limits, number, statement};
+use crate::asm::{limits, number, statement};
 use crate::image::text::quoted;
 
 #[derive(Default)]
 pub(super) struct Reports {
-    all: Vec<(Severity, Diagnostic)>,
+    pub all: Vec<(Severity, Diagnostic)>,
     /// A repeat meets the same fault each time round.
     seen: HashSet<(Origin, Origin, String)>,
     topics: HashSet<Topic>,
@@ -30,7 +30,7 @@ impl Reports {
         self.errors <= limits::DIAGNOSTICS && self.all.len() < 4 * limits::DIAGNOSTICS
     }
 
-    fn admits(&mut self, problem: &Problem<'_>, origin: Origin, site: Origin) -> bool {
+    pub fn admits(&mut self, problem: &Problem<'_>, origin: Origin, site: Origin) -> bool {
         let count = match problem.severity {
             Severity::Error | Severity::Undefined(_) => &mut self.errors,
             Severity::Habit(topic) => return self.topics.insert(topic),
@@ -49,11 +49,7 @@ impl Reports {
     }
 
     /// The warnings, or everything if there is an error.
-    pub fn finish(
-        self,
-        names: &Names,
-        sources: &Sources,
-    ) -> std::result::Result<Diagnostics, Diagnostics> {
+    pub fn finish(self, names: &Names, sources: &Sources) -> Result<Diagnostics, Diagnostics> {
         let mut shown = Vec::new();
         let mut suggestions = 0;
         for (severity, mut diagnostic) in self.all {
@@ -85,54 +81,6 @@ impl Reports {
         }
         let failed = shown.iter().any(Diagnostic::is_error);
         if failed { Err(Diagnostics(shown)) } else { Ok(Diagnostics(shown)) }
-    }
-}
-
-impl Pass<'_> {
-    pub(super) fn report(&mut self, line: Line<'_>, problem: Problem<'_>) {
-        if self.reports.admits(&problem, line.origin, self.site) {
-            let severity = problem.severity.clone();
-            let diagnostic = self.diagnostic(line, problem);
-            self.reports.all.push((severity, diagnostic));
-        }
-    }
-
-    /// Reports a fault of a whole line that lies further up.
-    pub(super) fn report_at(&mut self, origin: Origin, severity: Severity, message: &str) {
-        let text = self.sources.line(origin).text.to_owned();
-        let site = std::mem::replace(&mut self.site, origin);
-        self.report(Line { text: &text, origin }, *Problem::new(severity, text.trim(), message));
-        self.site = site;
-    }
-
-    /// The value, or nothing once the problem is reported.
-    pub(super) fn check<T>(&mut self, line: Line<'_>, result: Result<'_, T>) -> Option<T> {
-        result.map_err(|problem| self.report(line, *problem)).ok()
-    }
-
-    /// Gives up. The other problems are dropped, since most come from the unfinished pass.
-    pub(super) fn refuse(&self, line: Line<'_>, message: String) -> Stop {
-        Stop::Assembly(self.only(line, *Problem::error(line.text.trim(), message)))
-    }
-
-    pub(super) fn only(&self, line: Line<'_>, problem: Problem<'_>) -> Diagnostics {
-        Diagnostics(vec![self.diagnostic(line, problem)])
-    }
-
-    fn diagnostic(&self, line: Line<'_>, problem: Problem<'_>) -> Diagnostic {
-        let shown = SourceLine { text: line.text, ..self.sources.line(line.origin) };
-        let call = (!self.frames.is_empty() && self.site != line.origin)
-            .then_some((self.site, "in the expansion that starts here"));
-        let related = problem.related.into_iter().chain(call);
-        Diagnostic {
-            is_error: problem.severity.is_error(),
-            message: problem.message,
-            help: problem.help,
-            place: Some(Excerpt::new(shown, problem.at)),
-            related: related
-                .map(|(at, part)| (Excerpt::whole(self.sources.line(at)), part))
-                .collect(),
-        }
     }
 }
 

@@ -2,26 +2,30 @@
 
 use std::io::{self, Read, Write};
 
-/// Standard input, output and error, as the guest sees them.
-pub struct Console {
-    input: Box<dyn Read>,
-    output: Box<dyn Write>,
-    errors: Box<dyn Write>,
+/// The guest's input, output and error streams: all that it knows of the world outside.
+pub struct Streams {
+    input: Box<dyn Read + Send>,
+    output: Box<dyn Write + Send>,
+    errors: Box<dyn Write + Send>,
     /// Output since the last flush, which comes at the end of every slice.
     pending: Vec<u8>,
     used: bool,
 }
 
-impl Console {
+impl Streams {
+    /// Any three streams.
+    pub fn new(
+        input: impl Read + Send + 'static,
+        output: impl Write + Send + 'static,
+        errors: impl Write + Send + 'static,
+    ) -> Self {
+        let (input, output, errors) = (Box::new(input), Box::new(output), Box::new(errors));
+        Self { input, output, errors, pending: Vec::new(), used: false }
+    }
+
     /// The streams of this process.
     pub fn standard() -> Self {
-        Self {
-            input: Box::new(io::stdin()),
-            output: Box::new(io::stdout()),
-            errors: Box::new(io::stderr()),
-            pending: Vec::new(),
-            used: false,
-        }
+        Self::new(io::stdin(), io::stdout(), io::stderr())
     }
 
     /// Whether the guest has printed anything.
@@ -29,7 +33,8 @@ impl Console {
         self.used
     }
 
-    /// Passes on what the guest has printed.
+    /// Passes on what the guest has printed. The system does so every few million T-states and
+    /// when it ends a run, but not when a limit or an observer does.
     pub fn flush(&mut self) -> io::Result<()> {
         if self.pending.is_empty() {
             return Ok(());

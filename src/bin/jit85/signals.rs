@@ -4,6 +4,8 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use jit85::system::{Ending, Observer};
+use jit85::{Cpu, Stop};
 use signal_hook::{consts, flag};
 
 pub const INTERRUPT: u8 = 2;
@@ -34,6 +36,18 @@ impl Signals {
         Ok(Self(caught))
     }
 
+    /// The first Ctrl-C ends the run in good order. A second ends the process, even in a read.
+    pub fn catch_ctrl_c() -> Self {
+        let (pressed, caught) = (Arc::default(), Arc::default());
+        // Without the handlers, Ctrl-C still ends the process.
+        let _ = flag::register_conditional_default(consts::SIGINT, Arc::clone(&pressed))
+            .and_then(|_| {
+                flag::register_usize(consts::SIGINT, Arc::clone(&caught), INTERRUPT.into())
+            })
+            .and_then(|_| flag::register(consts::SIGINT, pressed));
+        Self(caught)
+    }
+
     pub fn caught(&self) -> Option<u8> {
         Some(self.0.load(Ordering::Relaxed) as u8).filter(|&signal| signal != 0)
     }
@@ -49,5 +63,11 @@ impl Signals {
     /// Fails once a signal has come, to break off whatever is waiting.
     pub fn check(&self) -> io::Result<()> {
         self.caught().map_or(Ok(()), |_| Err(io::ErrorKind::Interrupted.into()))
+    }
+}
+
+impl Observer for Signals {
+    fn stopped(&mut self, _: &Cpu, _: Stop) -> Option<Ending> {
+        self.caught().map(Ending::Signal)
     }
 }

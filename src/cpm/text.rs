@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::cpm::config::Text;
-use crate::cpm::name::Name;
-use crate::cpm::{CTRL_Z, RECORD_SIZE};
+use super::config::Text;
+use super::name::Name;
+use super::record::{CTRL_Z, RECORD_SIZE};
 
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 

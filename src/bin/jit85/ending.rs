@@ -1,0 +1,29 @@
+//! What the end of a run means to the process, and to a report.
+
+use jit85::system::Ending;
+use jit85::{Cpu, Stop};
+
+use crate::error::{Error, Result, Status};
+
+/// Turns the one ending that is a fault of jit85's into an error.
+pub fn unless_diverged(ending: Ending, cpu: &Cpu) -> Result<Ending> {
+    match (ending, cpu.divergence()) {
+        (Ending::Stopped(Stop::Diverged), Some(divergence)) => Err(Error::new(divergence)),
+        _ => Ok(ending),
+    }
+}
+
+/// The `stop` of a report, and the exit status.
+pub fn verdict(ending: &Result<Ending>) -> (&'static str, Status) {
+    match *ending {
+        Ok(Ending::Halted) => ("halt", Status::Success),
+        Ok(Ending::Stopped(_)) => ("stop-at", Status::Success),
+        Ok(Ending::Exit(0) | Ending::Monitor) => ("exit", Status::Success),
+        Ok(Ending::Exit(status)) => ("exit", Status::Guest(status)),
+        Ok(Ending::ClockLimit) => ("max-cycles", Status::MaxCycles),
+        Ok(Ending::EndOfInput) => ("end-of-input", Status::EndOfInput),
+        Ok(Ending::Signal(number)) => ("error", Status::Signal(number)),
+        Ok(Ending::OutputClosed) => ("error", Status::OUTPUT_CLOSED),
+        _ => ("error", Status::Error),
+    }
+}

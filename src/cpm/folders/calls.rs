@@ -1,0 +1,143 @@
+//! The calls of a drive, on the selected area.
+
+use std::io::{self, Read};
+
+use super::Folders;
+use super::file::records_in;
+use super::folder::Folder;
+use super::handles::FileId;
+use crate::cpm::drive::{Area, Drive, FileInfo, USERS, WriteError};
+use crate::cpm::fcb::{Attributes, MAX_RECORDS};
+use crate::cpm::layout::{BLOCKS, RECORDS_PER_BLOCK};
+use crate::cpm::name::Name;
+use crate::cpm::record::Record;
+use crate::cpm::warning::Warning;
+
+impl Drive for Folders {
+    fn find(&mut self, pattern: Name) -> Option<FileInfo> {
+        self.first_match(self.selected, pattern).map(|(_, info)| info)
+    }
+
+    fn find_after(&mut self, pattern: Name, after: Name) -> Option<FileInfo> {
+        let folder = self.folder_of(self.selected)?;
+        self.next_match(folder, pattern, Some(after)).map(|(_, info)| info)
+    }
+
+    fn open(&mut self, pattern: Name) -> Option<FileInfo> {
+        let (file, info) = self.first_match(self.selected, pattern)?;
+        self.can_read(file).then_some(info)
+    }
+
+    fn exists(&mut self, pattern: Name) -> bool {
+        self.locate(self.selected, pattern, false).is_some() || self.find(pattern).is_some()
+    }
+
+    fn owns(&mut self, pattern: Name) -> bool {
+        !self.own_files(self.selected, pattern).is_empty()
+    }
+
+    fn read(&mut self, name: Name, record: u32) -> Option<(Option<Record>, u32)> {
+        let id = self.locate(self.selected, name, false)?;
+        let result = self.handle(id).and_then(|handle| {
+            Ok((handle.file.read(record)?, handle.file.records(), handle.flaw.take()))
+        });
+        let (data, records, flaw) = self.report("read", id, result)?;
+        if let Some(flaw) = flaw {
+            let path = self.folders[id.folder].path_of(name);
+            let file_type = String::from_utf8_lossy(name.file_type()).into_owned();
+            self.warnings.once(Warning::Unconverted { path, file_type, flaw });
+        }
+        Some((data, records))
+    }
+
+    fn contents(&mut self, name: Name, limit: usize) -> Option<Vec<u8>> {
+        let file = self.locate(self.selected, name, true)?;
+        let mut bytes = Vec::new();
+        let opened = self.folders[file.folder].open_to_read(name);
+        let result = opened.and_then(|opened| opened.take(limit as u64).read_to_end(&mut bytes));
+        self.report("read", file, result).map(|_| bytes)
+    }
+
+    fn write(&mut self, name: Name, record: u32, data: &Record) -> Result<u32, WriteError> {
+        let area = self.selected;
+        let Some(id) = self.locate(area, name, false) else {
+            self.warnings.once(format!("cannot write {area}{name}: there is no such file"));
+            return Err(WriteError::NoFile);
+        };
+        let result = if Some(id.folder) != self.folder_of(area) {
+            Err(io::Error::other("folders on the search path are read-only"))
+        } else if record >= MAX_RECORDS {
+            Err(io::Error::other("a CP/M file cannot grow past 8 MB"))
+        } else {
+            self.writable(id).and_then(|file| file.write(record, data).map(|()| file.records()))
+        };
+        self.report("write", id, result).ok_or(WriteError::NoRoom)
+    }
+
+    fn make(&mut self, name: Name, truncate: bool) -> bool {
+        let area = self.selected;
+        if name.is_pattern() || name == Name::BLANK {
+            self.warnings.once(format!("cannot create a file on {area} \"{name}\" is not a name"));
+            return false;
+        }
+        let folder = match self.reach(area, true) {
+            Ok(folder) => folder,
+            Err(cause) => {
+                self.warnings.once(format!("cannot create the folder of {area} {cause}"));
+                return false;
+            }
+        };
+        self.refresh(folder, name);
+        let id = FileId { folder, name };
+        let folder = &mut self.folders[folder];
+        let result = match (folder.contains(name), truncate) {
+            (true, false) => return true,
+            (true, true) => folder.open_to_write(name, true),
+            (false, _) => folder.create(name, self.lowercase),
+        };
+        let Some(file) = self.report("create", id, result) else { return false };
+        self.handles.created(id, file);
+        true
+    }
+
+    fn delete(&mut self, pattern: Name) -> bool {
+        let files = self.own_files(self.selected, pattern);
+        self.change("erase", &files, Folder::remove)
+    }
+
+    fn rename(&mut self, pattern: Name, new: Name) -> bool {
+        let area = self.selected;
+        let files = self.own_files(area, pattern);
+        let [file] = files[..] else {
+            if !files.is_empty() {
+                self.warnings.once(format!("cannot rename {area}{pattern}: several files match"));
+            }
+            return false;
+        };
+        if new.is_pattern() || new == Name::BLANK {
+            self.warnings.once(format!("cannot rename {area}{pattern}: \"{new}\" is not a name"));
+            return false;
+        }
+        self.folders[file.folder].probe(new);
+        self.handles.renamed(file, FileId { name: new, ..file });
+        let lowercase = self.lowercase;
+        self.change("rename", &files, |folder, old| folder.rename(old, new, lowercase))
+    }
+
+    fn set_attributes(&mut self, pattern: Name, attributes: Attributes) -> bool {
+        let files = self.own_files(self.selected, pattern);
+        self.change("change", &files, |folder, name| folder.set_attributes(name, attributes))
+    }
+
+    fn blocks_used(&mut self) -> u32 {
+        let mut blocks = 0_u32;
+        for user in 0..USERS {
+            for FileId { folder, name } in self.own_files(Area { user, ..self.selected }, Name::ANY)
+            {
+                let length = self.folders[folder].metadata(name).map_or(0, |file| file.len());
+                blocks = blocks.saturating_add(records_in(length).div_ceil(RECORDS_PER_BLOCK));
+            }
+        }
+        blocks.min(BLOCKS)
+    }
+}

@@ -1,0 +1,79 @@
+//! What the BDOS, the BIOS and the CCP share.
+
+use super::batch::Batch;
+use super::console::Console;
+use super::drive::{Area, Drive};
+use super::error::Error;
+use super::folders::Folders;
+use super::host::Host;
+use super::warning::Warnings;
+use crate::Cpu;
+
+/// The state behind [`Peripherals`], which lasts from one call to the next.
+#[derive(Debug)]
+pub struct Shared {
+    pub console: Console,
+    pub batch: Batch,
+    pub folders: Folders,
+    pub warnings: Warnings,
+    pub trace_calls: bool,
+}
+
+impl Shared {
+    pub fn with<'a>(&'a mut self, host: &'a mut dyn Host) -> Peripherals<'a> {
+        let Self { console, batch, folders, warnings, trace_calls } = self;
+        Peripherals { host, console, batch, folders, warnings, trace_calls: *trace_calls }
+    }
+
+    pub fn pass_on_warnings(&mut self, host: &mut dyn Host) {
+        for warnings in [&mut self.warnings, &mut self.folders.warnings] {
+            warnings.take().iter().for_each(|warning| host.warning(warning));
+        }
+    }
+}
+
+/// All that one call can reach beside the CPU. Whatever it learns from outside comes through
+/// `host` or [`Self::drive`].
+pub struct Peripherals<'a> {
+    pub host: &'a mut dyn Host,
+    pub console: &'a mut Console,
+    pub batch: &'a mut Batch,
+    pub warnings: &'a mut Warnings,
+    pub trace_calls: bool,
+    folders: &'a mut Folders,
+}
+
+impl Peripherals<'_> {
+    pub fn drive(&mut self, area: Area) -> &mut dyn Drive {
+        self.folders.select(area)
+    }
+
+    /// Fails as the real BDOS does if a drive, 0 for A:, is not there.
+    pub fn require_drive(&mut self, drive: u8) -> Result<(), Error> {
+        if self.folders.is_mapped(drive) {
+            return Ok(());
+        }
+        Err(match self.announce_disk_error(drive, "Select")? {
+            letter @ 'A'..='P' => Error::NoDrive(letter),
+            letter => Error::DriveLetter(letter),
+        })
+    }
+
+    /// Prints what the real BDOS does before it gives up on a program, and returns the letter.
+    pub fn announce_disk_error(&mut self, drive: u8, kind: &str) -> Result<char, Error> {
+        let letter = Area { drive, user: 0 }.letter();
+        self.console.show(self.host, format!("\r\nBdos Err On {letter}: {kind}\r\n").as_bytes())?;
+        Ok(letter)
+    }
+
+    /// Traces the polls that guest code has answered since the last call.
+    pub fn trace_polls(&mut self, cpu: &Cpu) {
+        if self.trace_calls {
+            match self.console.polls.in_a_row(cpu) {
+                0 => {}
+                1 => self.host.trace("console status, 1 poll"),
+                polls => self.host.trace(&format!("console status, {polls} polls")),
+            }
+        }
+    }
+}
