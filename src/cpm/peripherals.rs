@@ -25,9 +25,13 @@ impl Shared {
         Peripherals { host, console, batch, folders, warnings, trace_calls: *trace_calls }
     }
 
+    #[inline]
     pub fn pass_on_warnings(&mut self, host: &mut dyn Host) {
         for warnings in [&mut self.warnings, &mut self.folders.warnings] {
-            warnings.take().iter().for_each(|warning| host.warning(warning));
+            // This follows every system call, and nearly always finds nothing.
+            if warnings.are_pending() {
+                warnings.take().iter().for_each(|warning| host.warning(warning));
+            }
         }
     }
 }

@@ -82,6 +82,11 @@ impl Warnings {
         }
     }
 
+    #[inline]
+    pub fn are_pending(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
     pub fn take(&mut self) -> Vec<Warning> {
         std::mem::take(&mut self.pending)
     }
