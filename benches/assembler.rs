@@ -1,4 +1,4 @@
-//! How assembly time grows with the source, and how soon an endless source is refused.
+//! How time and memory grow with the source, and how soon an endless source is refused.
 
 use std::time::Duration;
 
@@ -23,22 +23,47 @@ fn routine(number: usize) -> String {
 }
 
 /// 50,000 lines nearly fill memory, so a longer source overlays itself.
-fn source(lines: usize) -> String {
+fn routines(lines: usize) -> String {
     let bank = |number: usize| if number.is_multiple_of(5000) { "\tORG 0\n" } else { "" };
     let routines = (0..lines / 10).map(|number| bank(number).to_owned() + &routine(number));
     "step MACRO pair\n\tINX pair\n\tENDM\n".to_owned() + &routines.collect::<String>()
 }
 
+/// A label on every line, each used from somewhere far away.
+fn jumps(lines: usize) -> String {
+    let bank = |number: usize| if number.is_multiple_of(20_000) { "\tORG 0\n" } else { "" };
+    let jump = |number| format!("{}l{number}:\tJMP l{}\n", bank(number), number * 7919 % lines);
+    (0..lines).map(jump).collect()
+}
+
+type Generator = fn(usize) -> String;
+
+const SOURCES: [(&str, Generator); 2] = [("routines", routines), ("jumps", jumps)];
+
+fn assembler() -> Assembler {
+    Assembler::new(Model::I8085).dialect(Dialect::Intel)
+}
+
 fn lines(criterion: &mut Criterion) {
-    let assembler = Assembler::new(Model::I8085).dialect(Dialect::Intel);
-    let mut group = criterion.benchmark_group("lines");
-    group.sampling_mode(SamplingMode::Flat);
-    for lines in [5_000, 50_000, 500_000] {
-        let source = source(lines);
-        group.throughput(Throughput::Elements(lines as u64));
-        group.bench_function(BenchmarkId::from_parameter(lines), |bencher| {
-            bencher.iter(|| assembler.assemble(&source).unwrap());
-        });
+    for (name, generate) in SOURCES {
+        let mut group = criterion.benchmark_group(name);
+        group.sampling_mode(SamplingMode::Flat);
+        for lines in [5_000, 50_000, 500_000] {
+            let source = generate(lines);
+            group.throughput(Throughput::Elements(lines as u64));
+            group.bench_function(BenchmarkId::from_parameter(lines), |bencher| {
+                bencher.iter(|| assembler().assemble(&source).unwrap());
+            });
+        }
+    }
+}
+
+/// The peak of the whole process, where the system tells it. So this comes before all else.
+fn memory() {
+    assembler().assemble(jumps(500_000)).unwrap();
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
+        println!("jumps/500000 peak memory: {}", peak.trim());
     }
 }
 
@@ -61,6 +86,7 @@ fn main() {
         .warm_up_time(Duration::from_secs(1))
         .measurement_time(Duration::from_secs(3))
         .configure_from_args();
+    memory();
     lines(&mut criterion);
     refusals(&mut criterion);
     criterion.final_summary();

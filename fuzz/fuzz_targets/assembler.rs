@@ -5,11 +5,17 @@
 use jit85::Model;
 use jit85::asm::{Assembler, Dialect, Disassembler, Radix};
 
+const DIALECTS: [Dialect; 10] = {
+    use Dialect::*;
+    [Intel, Dri, M80, As, Tasm, Asm85, Z80pack, Pretty, Sb, Mitra]
+};
+
 libfuzzer_sys::fuzz_target!(|source: &[u8]| {
     // The length picks the settings, so that any source file serves as a seed.
     let model = [Model::I8085, Model::I8080][source.len() % 2];
     let assembler = Assembler::new(model)
-        .dialect([Dialect::Auto, Dialect::Intel, Dialect::Dri][source.len() % 3])
+        .dialect(DIALECTS.get(source.len() % 17).copied().unwrap_or(Dialect::Auto))
+        .check_start(source.len().is_multiple_of(3))
         .radix(if source.len().is_multiple_of(5) { Radix::Hexadecimal } else { Radix::Decimal })
         .listing(source.len().is_multiple_of(7));
     let diagnostics = match assembler.assemble(source) {

@@ -17,9 +17,18 @@ pub struct Assembly {
     pub(super) sources: Sources,
     /// For each address in the image, the line that put a byte there.
     pub(super) origins: Vec<Origin>,
+    /// Where the code is, if the image would start in data that lies apart from it.
+    pub(super) code_start: Option<u16>,
 }
 
 impl Assembly {
+    /// Moves the entry point out of data, as the warning about that has said.
+    pub(crate) fn start_at_code(&mut self) {
+        if let Some(address) = self.code_start {
+            self.image.set_entry(address);
+        }
+    }
+
     /// The code and data.
     pub fn image(&self) -> &Image {
         &self.image

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
+use super::rules::Rules;
 use super::settings::Dialect;
 use super::{lexer, listing, names, number};
 use crate::image::{Image, Symbols};
@@ -47,7 +48,7 @@ impl Disassembler {
             .iter()
             .filter(|&(name, address)| symbols.name_at(address) == Some(name))
             .filter(|(name, _)| lexer::is_name(name) && name.len() <= LONGEST_NAME)
-            .filter(|(name, _)| taken.insert(names::key(name, Dialect::Auto)))
+            .filter(|(name, _)| taken.insert(names::key(name, Rules::of(Dialect::Auto))))
             .map(|(name, address)| (address, name.to_owned()));
         Self { labels: labels.collect(), ..self }
     }

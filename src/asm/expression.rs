@@ -1,116 +1,76 @@
-//! Expressions, in unsigned 16-bit arithmetic with the period's order of operators.
+//! Expressions, as one assembler's rules read them.
 
+use super::defines::Defines;
 use super::lexer::{self, Kind, Token};
+use super::limits;
 use super::mnemonic::{self, Mnemonic};
-use super::names::{Name, Names, Role, Value};
-use super::problem::{Problem, Result, Severity, Topic};
-use super::settings::{Dialect, Radix};
-use super::{limits, number};
+use super::names::{Name, Names, Value};
+use super::number::{self, Base};
+use super::operator::{self, Operator};
+use super::problem::{Problem, Result, Severity};
+use super::rules::Rules;
 use crate::image::text::quoted;
 
 /// What an expression can see.
 #[derive(Clone, Copy)]
-pub(super) struct Scope<'s> {
+pub(super) struct Surroundings<'s> {
     pub names: &'s Names,
-    /// The value of `$`.
+    pub defines: &'s Defines,
+    /// The address of the statement.
     pub here: u16,
-    pub radix: Radix,
-    pub dialect: Dialect,
+    /// How many bytes of a list come before this item.
+    pub list_offset: u16,
+    pub base: Base,
     /// Period macros build opcodes from the numbers of registers. Elsewhere that is a slip.
-    pub registers_are_numbers: bool,
+    pub in_macro: bool,
 }
 
-/// How tightly an operator binds, loosest first.
+/// Something that the dialects read differently, from the least telling to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Whole,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
+pub(super) enum Doubt {
+    /// Any operator but plus and minus.
+    Operators,
+    /// A string of two characters.
+    CharacterOrder,
+    /// `$` in a list.
+    Location,
+    /// A number of more than 16 bits.
+    Width,
 }
 
-/// Gives nothing for a division by zero.
-type Arithmetic = fn(u16, u16) -> Option<u16>;
-
-fn truth(holds: bool) -> Option<u16> {
-    Some(if holds { 0xFFFF } else { 0 })
+pub(super) struct Evaluation<'a> {
+    pub value: Result<'a, i32>,
+    pub doubt: Option<Doubt>,
+    /// The assembler whose rules these are would not have taken it.
+    pub is_foreign: bool,
+    pub warnings: Vec<Problem<'a>>,
 }
 
-/// Text pasted from a document has dashes for minus signs.
-const MINUS: &[&str] = &["-", "–", "−"];
+/// The level below that of every operator.
+const WHOLE: usize = 0;
 
-const INFIX: [(&[&str], Level, Arithmetic); 16] = [
-    (&["+"], Level::Sum, |a, b| Some(a.wrapping_add(b))),
-    (MINUS, Level::Sum, |a, b| Some(a.wrapping_sub(b))),
-    (&["*"], Level::Product, |a, b| Some(a.wrapping_mul(b))),
-    (&["/"], Level::Product, u16::checked_div),
-    (&["MOD"], Level::Product, u16::checked_rem),
-    (&["SHL", "<<"], Level::Product, |a, b| Some(a.unbounded_shl(b.into()))),
-    (&["SHR", ">>"], Level::Product, |a, b| Some(a.unbounded_shr(b.into()))),
-    (&["EQ", "=", "=="], Level::Comparison, |a, b| truth(a == b)),
-    (&["NE", "<>"], Level::Comparison, |a, b| truth(a != b)),
-    (&["LT", "<"], Level::Comparison, |a, b| truth(a < b)),
-    (&["LE", "<="], Level::Comparison, |a, b| truth(a <= b)),
-    (&["GT", ">"], Level::Comparison, |a, b| truth(a > b)),
-    (&["GE", ">="], Level::Comparison, |a, b| truth(a >= b)),
-    (&["AND", "&"], Level::And, |a, b| Some(a & b)),
-    (&["OR", "|"], Level::Or, |a, b| Some(a | b)),
-    (&["XOR", "^"], Level::Or, |a, b| Some(a ^ b)),
-];
-
-fn infix(token: Token<'_>) -> Option<(Level, Arithmetic)> {
-    if token.kind == Kind::End {
-        return None;
-    }
-    let operator = INFIX.iter().find(|(names, ..)| names.iter().any(|name| token.is(name)));
-    operator.map(|&(_, level, arithmetic)| (level, arithmetic))
-}
-
-impl Scope<'_> {
-    pub fn evaluate<'a>(self, text: &'a str, warnings: &mut Vec<Problem<'a>>) -> Result<'a, u16> {
-        let mut parser = Parser::new(self, text);
+impl Surroundings<'_> {
+    pub fn evaluate<'a>(self, text: &'a str, rules: &Rules) -> Evaluation<'a> {
+        let mut parser = Parser {
+            scope: self,
+            rules,
+            token: Token::first(text),
+            depth: 0,
+            doubt: None,
+            is_foreign: false,
+            warnings: Vec::new(),
+        };
         let value = parser.whole();
-        warnings.append(&mut parser.warnings);
-        if let (Dialect::Auto, Some(doubt), Ok(value)) = (self.dialect, parser.doubt, &value)
-            && let Ok(other) = Parser::new(Self { dialect: Dialect::Dri, ..self }, text).whole()
-            && other != *value
-        {
-            let [value, other] = [*value, other].map(|value| number::spell(value, 2));
-            let message = format!("this is {value}, but {other} to Digital Research's assemblers");
-            let (severity, help) = match doubt {
-                Doubt::ByteOfPart => (
-                    Severity::Warning,
-                    "their HIGH and LOW take all that follows; add parentheses, or use `Assembler::dialect`",
-                ),
-                Doubt::CharacterOrder => (
-                    Severity::Habit(Topic::CharacterOrder),
-                    "they put the first character in the low byte; choose with `Assembler::dialect`",
-                ),
-            };
-            warnings.push(*Problem::new(severity, text, message).advise(help));
-        }
-        value
+        let Parser { doubt, is_foreign, warnings, .. } = parser;
+        Evaluation { value, doubt, is_foreign, warnings }
     }
 
-    /// The register that an operand names, itself or through EQU.
-    pub fn register(self, operand: &str) -> Option<&'static str> {
-        if let Some((register, _)) = mnemonic::register(operand) {
-            return Some(register);
-        }
-        match lexer::is_name(operand).then(|| self.names.get(operand))??.value {
-            Value::Register(register) => Some(register),
-            _ => None,
-        }
-    }
-
-    /// The same for an operand that should be a value, where a label named `B` wins.
-    pub fn register_as_value(self, operand: &str) -> Option<&'static str> {
-        let register = self.register(operand)?;
-        let name = self.names.get(operand);
-        name.is_none_or(|name| matches!(name.value, Value::Register(_))).then_some(register)
+    /// The bytes of a string token.
+    pub fn string<'a>(self, token: &'a str, rules: &Rules) -> Result<'a, Vec<u8>> {
+        rules.escapes.decode(token, &lexer::string_bytes(token)?).ok_or_else(|| {
+            Problem::error(token, "this string has an unknown escape")
+                .advise("for the backslash itself, write two")
+        })
     }
 }
 
@@ -120,26 +80,19 @@ pub(super) fn undefined(name: &str) -> Box<Problem<'_>> {
         .help(number::hexadecimal_advice(name))
 }
 
-/// Something that the dialects read differently.
-#[derive(Clone, Copy)]
-enum Doubt {
-    /// HIGH or LOW with an operator after its operand.
-    ByteOfPart,
-    /// A string of two characters.
-    CharacterOrder,
-}
-
 struct Parser<'s, 'a> {
-    scope: Scope<'s>,
+    scope: Surroundings<'s>,
+    rules: &'s Rules,
     token: Token<'a>,
     depth: usize,
     doubt: Option<Doubt>,
+    is_foreign: bool,
     warnings: Vec<Problem<'a>>,
 }
 
-impl<'s, 'a> Parser<'s, 'a> {
-    fn new(scope: Scope<'s>, text: &'a str) -> Self {
-        Self { scope, token: Token::first(text), depth: 0, doubt: None, warnings: Vec::new() }
+impl<'a> Parser<'_, 'a> {
+    fn doubt(&mut self, doubt: Doubt) {
+        self.doubt = self.doubt.max(Some(doubt));
     }
 
     fn advance(&mut self) -> Token<'a> {
@@ -147,8 +100,8 @@ impl<'s, 'a> Parser<'s, 'a> {
         std::mem::replace(&mut self.token, next)
     }
 
-    fn whole(&mut self) -> Result<'a, u16> {
-        let value = self.above(Level::Whole)?;
+    fn whole(&mut self) -> Result<'a, i32> {
+        let value = self.above(WHOLE)?;
         let at = self.token.text;
         let help = match self.token.kind {
             Kind::End => return Ok(value),
@@ -160,17 +113,34 @@ impl<'s, 'a> Parser<'s, 'a> {
     }
 
     /// Reads operands joined by operators that bind more tightly than `level`.
-    fn above(&mut self, level: Level) -> Result<'a, u16> {
+    fn above(&mut self, level: usize) -> Result<'a, i32> {
         let mut value = self.operand()?;
-        while let Some((binding, arithmetic)) = infix(self.token).filter(|found| found.0 > level) {
-            let operator = self.advance();
-            value = arithmetic(value, self.above(binding)?)
-                .ok_or_else(|| Problem::error(operator.text, "division by zero"))?;
+        while let Some((operator, binding)) = self.infix().filter(|found| found.1 > level) {
+            let at = self.advance().text;
+            let right = self.above(binding)?;
+            value = self.apply(at, operator, value, right)?;
         }
         Ok(value)
     }
 
-    fn nested(&mut self, level: Level) -> Result<'a, u16> {
+    fn infix(&self) -> Option<(Operator, usize)> {
+        let (arithmetic, spelling) = (&self.rules.arithmetic, self.token.text);
+        let operator = (self.token.kind != Kind::End).then(|| arithmetic.infix(spelling))??;
+        Some((operator, arithmetic.level(operator, spelling)))
+    }
+
+    fn apply(&mut self, at: &'a str, operator: Operator, left: i32, right: i32) -> Result<'a, i32> {
+        let arithmetic = &self.rules.arithmetic;
+        // Dividing a high address is common, and nobody who did so wanted it taken as negative.
+        let is_quirk = arithmetic.divides_signed && operator == Operator::Divide && left > 0x7FFF;
+        self.is_foreign |= is_quirk || !arithmetic.has(at);
+        if !matches!(at, "+" | "-") {
+            self.doubt(Doubt::Operators);
+        }
+        arithmetic.apply(operator, left, right).map_err(|cause| Problem::error(at, cause))
+    }
+
+    fn nested(&mut self, level: usize) -> Result<'a, i32> {
         self.depth += 1;
         if self.depth > limits::EXPRESSION_DEPTH {
             let limit = limits::EXPRESSION_DEPTH;
@@ -182,75 +152,118 @@ impl<'s, 'a> Parser<'s, 'a> {
         value
     }
 
-    fn operand(&mut self) -> Result<'a, u16> {
+    fn operand(&mut self) -> Result<'a, i32> {
         let token = self.advance();
         let at = token.text;
         match token.kind {
-            Kind::Number => number::parse(at, self.scope.radix),
-            Kind::String => match lexer::string_bytes(at)?[..] {
-                [only] => Ok(only.into()),
-                [low, high] if self.scope.dialect == Dialect::Dri => {
-                    Ok(u16::from_le_bytes([low, high]))
-                }
-                [high, low] => {
-                    self.doubt.get_or_insert(Doubt::CharacterOrder);
-                    Ok(u16::from_be_bytes([high, low]))
-                }
-                _ => Err(Problem::error(at, "a string used as a number has one or two characters")),
-            },
-            Kind::Name if self.is_prefix_operator(token) => self.prefix_operator(token),
-            Kind::Name => self.name(at),
+            Kind::Number => self.literal(at, number::parse(at, self.scope.base)?),
+            Kind::String => {
+                let value = self.characters(at, &self.scope.string(at, self.rules)?)?;
+                Ok(if self.rules.has_byte_marks && at.starts_with('"') {
+                    value | 0x80
+                } else {
+                    value
+                })
+            }
+            Kind::Name if at == "." && self.scope.names.get(at).is_none() => Ok(self.location()),
+            Kind::Name => self.word(token),
             Kind::End => Err(Problem::error(at, "a value is missing here")),
-            Kind::Sign => match at {
-                "$" => Ok(self.scope.here),
-                "(" => self.parenthesis(at),
-                "+" => self.nested(Level::Sum),
-                "~" => self.nested(Level::Product).map(|value| !value),
-                _ if MINUS.contains(&at) => self.nested(Level::Sum).map(u16::wrapping_neg),
-                _ => Err(Problem::error(at, format!("expected a value, found {}", quoted(at)))
-                    .help(
-                        matches!(at, "#" | "[").then(|| "write the number or address alone".into()),
-                    )),
+            Kind::Sign => self.sign(token),
+        }
+    }
+
+    fn sign(&mut self, token: Token<'a>) -> Result<'a, i32> {
+        let at = token.text;
+        match at {
+            "$" | "*" => Ok(self.location()),
+            "(" => self.parenthesis(at),
+            "%" if token.rest.starts_with(['0', '1']) => {
+                let digits = self.advance().text;
+                self.literal(digits, number::parse_binary(digits)?)
+            }
+            // It marks an immediate operand.
+            "#" if self.depth == 0 => self.nested(WHOLE),
+            "/" if self.rules.has_byte_marks => Ok((self.nested(WHOLE)? >> 8) & 0xFF),
+            _ => match self.rules.arithmetic.prefix(at) {
+                Some(operator) => self.prefixed(at, operator),
+                None => Err(Problem::error(at, format!("expected a value, found {}", quoted(at)))
+                    .help((at == "[").then(|| "write the number or address alone".into()))),
             },
+        }
+    }
+
+    fn literal(&mut self, at: &'a str, number: u32) -> Result<'a, i32> {
+        if number > 0xFFFF && !self.rules.arithmetic.is_wide {
+            self.doubt(Doubt::Width);
+            return Err(number::too_large(at));
+        }
+        Ok(number as i32)
+    }
+
+    fn location(&mut self) -> i32 {
+        if self.scope.list_offset > 0 {
+            self.doubt(Doubt::Location);
+        }
+        let offset = if self.rules.location_follows_list { self.scope.list_offset } else { 0 };
+        self.scope.here.wrapping_add(offset).into()
+    }
+
+    fn characters(&mut self, at: &'a str, bytes: &[u8]) -> Result<'a, i32> {
+        match *bytes {
+            [only] => Ok(only.into()),
+            [first, second] => {
+                self.doubt(Doubt::CharacterOrder);
+                let is_low = self.rules.first_character_is_low;
+                let join = if is_low { u16::from_le_bytes } else { u16::from_be_bytes };
+                Ok(join([first, second]).into())
+            }
+            _ => Err(Problem::error(at, "a string used as a number has one or two characters")),
         }
     }
 
     /// A program may have its own LOW or HIGH, so what follows the word decides.
-    fn is_prefix_operator(&self, word: Token<'_>) -> bool {
+    fn word(&mut self, word: Token<'a>) -> Result<'a, i32> {
         let is_free = || self.scope.names.get(word.text).is_none();
-        if word.is("NUL") {
-            return is_free();
-        }
-        ["NOT", "HIGH", "LOW"].iter().any(|name| word.is(name))
-            && match self.token.text {
-                "" | ")" => false,
-                "+" | "-" => is_free(),
-                _ => infix(self.token).is_none(),
-            }
-    }
-
-    fn prefix_operator(&mut self, word: Token<'a>) -> Result<'a, u16> {
-        if word.is("NOT") {
-            return self.nested(Level::Not).map(|value| !value);
-        }
-        if word.is("NUL") {
+        if word.is("NUL") && is_free() {
             // It asks whether a macro argument was left out, and takes the rest of the operand.
             let is_empty = self.token.kind == Kind::End;
             self.token = Token::first(&word.rest[word.rest.len()..]);
+            self.is_foreign |= !self.rules.arithmetic.has_words;
             return Ok(if is_empty { 0xFFFF } else { 0 });
         }
-        let level = if self.scope.dialect == Dialect::Dri { Level::Whole } else { Level::Product };
-        let [high, low] = self.nested(level)?.to_be_bytes();
-        if infix(self.token).is_some() {
-            self.doubt = Some(Doubt::ByteOfPart);
+        if let Some((name, rest)) =
+            word.is("DEFINED").then(|| lexer::parenthesised(word.rest)).flatten()
+        {
+            self.token = Token::first(rest);
+            let name = name.trim_ascii();
+            return Ok((self.scope.defines.contains(name)
+                || self.scope.names.is_defined_above(name))
+            .into());
         }
-        Ok(if word.is("HIGH") { high } else { low }.into())
+        if word.is("X") && word.rest.starts_with('\'') {
+            let digits = self.advance().text;
+            return self.literal(digits, number::parse_quoted_hexadecimal(digits)?);
+        }
+        let has_operand = || match self.token.text {
+            "" | ")" => false,
+            "+" | "-" | "%" => is_free(),
+            next => !operator::is_infix(next),
+        };
+        match self.rules.arithmetic.prefix(word.text).filter(|_| has_operand()) {
+            Some(operator) => self.prefixed(word.text, operator),
+            None => self.name(word.text),
+        }
     }
 
-    fn parenthesis(&mut self, opening: &'a str) -> Result<'a, u16> {
+    fn prefixed(&mut self, at: &'a str, operator: Operator) -> Result<'a, i32> {
+        let operand = self.nested(self.rules.arithmetic.level(operator, at))?;
+        self.apply(at, operator, 0, operand)
+    }
+
+    fn parenthesis(&mut self, opening: &'a str) -> Result<'a, i32> {
         let value = match self.instruction() {
             Some(opcode) => opcode.into(),
-            None => self.nested(Level::Whole)?,
+            None => self.nested(WHOLE)?,
         };
         if !self.advance().is(")") {
             return Err(Problem::error(opening, "this parenthesis is not closed"));
@@ -273,11 +286,15 @@ impl<'s, 'a> Parser<'s, 'a> {
     }
 
     /// A defined name wins over every other reading.
-    fn name(&mut self, at: &'a str) -> Result<'a, u16> {
+    fn name(&mut self, at: &'a str) -> Result<'a, i32> {
         if let Some(name) = self.scope.names.get(at) {
             return self.defined(at, name);
         }
-        let spelled = number::spelled_by(at, self.scope.radix);
+        let mut constants = self.rules.constants.iter();
+        if let Some(&(_, value)) = constants.find(|(name, _)| name.eq_ignore_ascii_case(at)) {
+            return Ok(value);
+        }
+        let spelled = number::spelled_by(at, self.scope.base);
         match (mnemonic::register(at), spelled) {
             (Some(_), Some(_)) => {
                 Err(Problem::error(at, format!("`{at}` may be a register or a number"))
@@ -285,13 +302,13 @@ impl<'s, 'a> Parser<'s, 'a> {
             }
             (Some((register, _)), None) => self.register(at, register),
             (None, Some(number)) => {
-                if self.scope.radix == Radix::Decimal {
+                if self.scope.base == Base::Decimal && !at.starts_with(['$', '@']) {
                     let message =
                         format!("{} is not defined, so it is read as a number", quoted(at));
                     let help = format!("a number starts with a digit: `0{at}`");
                     self.warnings.push(*Problem::warning(at, message).help(help));
                 }
-                Ok(number)
+                Ok(number.into())
             }
             (None, None) => Mnemonic::named(&at.to_ascii_uppercase())
                 .map(|mnemonic| mnemonic.base_opcode().into())
@@ -299,16 +316,12 @@ impl<'s, 'a> Parser<'s, 'a> {
         }
     }
 
-    fn defined(&self, at: &'a str, name: &Name) -> Result<'a, u16> {
-        if name.role == Role::Variable && !self.scope.names.is_above(name) {
-            return Err(Problem::error(
-                at,
-                format!("{} is used before SET gives it a value", quoted(at)),
-            ));
-        }
+    fn defined(&mut self, at: &'a str, name: &Name) -> Result<'a, i32> {
         match name.value {
-            Value::Number(number) => Ok(number),
-            Value::Register(register) => self.register(at, register),
+            Value::Number(number @ -0x1_0000..0) => Ok(self.rules.arithmetic.wrap(number)),
+            Value::Number(number) => self.literal(at, number as u32),
+            Value::Register(place) => self.register(at, mnemonic::REGISTERS[usize::from(place)].0),
+            Value::Text(number) => self.characters(at, self.scope.names.text(number)),
             Value::Unknown => {
                 let message =
                     format!("{} has no value: its definition goes round in a circle", quoted(at));
@@ -317,9 +330,11 @@ impl<'s, 'a> Parser<'s, 'a> {
         }
     }
 
-    fn register(&self, at: &'a str, register: &str) -> Result<'a, u16> {
+    fn register(&self, at: &'a str, register: &str) -> Result<'a, i32> {
         match mnemonic::register(register) {
-            Some((_, number)) if self.scope.registers_are_numbers => Ok(number),
+            Some((_, number)) if self.scope.in_macro || self.rules.registers_are_numbers => {
+                Ok(number.into())
+            }
             _ => Err(Problem::error(at, format!("{} is a register, not a value", quoted(at)))
                 .help(number::hexadecimal_advice(at).filter(|_| at.len() == 1))),
         }

@@ -1,5 +1,6 @@
 //! Tokens. Every token is a slice of its line, which is how a problem knows what to underline.
 
+use super::operator;
 use super::problem::{Problem, Result};
 use crate::image::text::quoted;
 
@@ -30,11 +31,15 @@ impl<'a> Token<'a> {
             [] => (Kind::End, 0),
             [b'0'..=b'9', ..] => (Kind::Number, word),
             [b'$', ..] if word == 1 => (Kind::Sign, 1),
-            [b'$', rest @ ..] if rest[..word - 1].iter().all(u8::is_ascii_hexdigit) => {
+            // `$FF` is a name, since a label may be spelled so. Undefined, it is a number.
+            [b'$', b'0'..=b'9', rest @ ..]
+                if rest[..word - 2].iter().all(u8::is_ascii_hexdigit) =>
+            {
                 (Kind::Number, word)
             }
             _ if word > 0 => (Kind::Name, word),
-            [b'<', b'<' | b'=' | b'>', ..] | [b'>', b'>' | b'=', ..] | [b'=', b'=', ..] => {
+            [b'<' | b'>' | b'=' | b'!', b'=', ..] | [b'<', b'>', ..] => (Kind::Sign, 2),
+            [first @ (b'<' | b'>' | b'&' | b'|' | b'!' | b'~'), second, ..] if first == second => {
                 (Kind::Sign, 2)
             }
             _ => match string_length(text) {
@@ -57,6 +62,21 @@ impl<'a> Token<'a> {
 
     pub fn is(self, text: &str) -> bool {
         self.text.eq_ignore_ascii_case(text)
+    }
+
+    /// Whether it is a number, a string, or a name other than an operator's.
+    pub fn is_value(self) -> bool {
+        match self.kind {
+            Kind::Number | Kind::String => true,
+            Kind::Name => !operator::is_infix(self.text),
+            Kind::Sign | Kind::End => false,
+        }
+    }
+
+    /// Whether an operator that joins two values could come next.
+    pub fn ends_value(self) -> bool {
+        let is_prefix = operator::PERIOD.prefix(self.text).is_some();
+        (self.is_value() && !is_prefix) || matches!(self.text, ")" | "$")
     }
 }
 
@@ -151,4 +171,15 @@ pub(super) fn operands(text: &str) -> Vec<&str> {
         operands.push(last);
     }
     operands
+}
+
+/// What is inside the parentheses that `text` starts with, and what follows them.
+pub(super) fn parenthesised(text: &str) -> Option<(&str, &str)> {
+    let inside = text.trim_ascii_start().strip_prefix('(')?;
+    let mut depth = 1;
+    let close = tokens(inside).find(|token| {
+        depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+        depth == 0
+    })?;
+    Some((&inside[..inside.len() - close.rest.len() - 1], close.rest))
 }

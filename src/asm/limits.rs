@@ -4,9 +4,9 @@
 pub(super) const SOURCE_MIB: usize = 64;
 /// One line, before or after macro arguments are put in.
 pub(super) const LINE_BYTES: usize = 10_000;
-/// Macros, repeats and included files inside one another.
+/// Macros, repeats, DUP and included files inside one another.
 pub(super) const NESTING: usize = 200;
-/// Parentheses and prefix operators inside one another.
+/// Parentheses and prefix operators inside one another, and likewise the names of `#define`.
 pub(super) const EXPRESSION_DEPTH: usize = 100;
 /// Lines that macros, repeats and files included again produce in one pass.
 pub(super) const EXPANDED_LINES: usize = 500_000;

@@ -3,13 +3,19 @@
 use std::collections::HashMap;
 
 use super::lexer;
+use super::limits;
+use super::names::{self, LOCAL_PREFIX};
 use super::origin::Origin;
 use super::problem::{Problem, Result};
-use super::settings::Dialect;
-use super::{limits, names};
+use super::rules::{MacroRules, Rules};
 
 /// The statements between MACRO, REPT, IRP or IRPC and ENDM, without their comments.
-pub(super) type Body = Vec<(String, Origin)>;
+#[derive(Default)]
+pub(super) struct Body {
+    pub statements: Vec<(String, Origin)>,
+    /// The labels that are local without being declared so, filed by [`names::key`].
+    pub locals: Vec<String>,
+}
 
 /// What stands for each parameter and local name, filed by [`names::key`].
 pub(super) type Bindings = HashMap<String, String>;
@@ -20,6 +26,7 @@ pub(super) struct Macro {
     pub body: Body,
 }
 
+#[derive(PartialEq, Eq)]
 pub(super) enum Argument<'a> {
     Text(String),
     /// After `%`: the value is passed, not the text.
@@ -27,13 +34,13 @@ pub(super) enum Argument<'a> {
 }
 
 /// Splits at commas. Angle brackets group, and the outermost pair is dropped.
-pub(super) fn arguments(text: &str, dialect: Dialect) -> Result<'_, Vec<Argument<'_>>> {
+pub(super) fn arguments(text: &str, rules: MacroRules) -> Result<'_, Vec<Argument<'_>>> {
     let mut arguments = Vec::new();
     let mut rest = Some(text.trim_ascii()).filter(|text| !text.is_empty());
     while let Some(text) = rest {
         let text = text.trim_ascii_start();
-        let (argument, length) = argument(text, dialect)?;
-        arguments.push(match text[..length].strip_prefix('%') {
+        let (argument, length) = argument(text, rules)?;
+        arguments.push(match text[..length].strip_prefix('%').filter(|_| rules.has_marks) {
             Some(expression) => Argument::Expression(expression.trim_ascii()),
             None => Argument::Text(argument),
         });
@@ -43,16 +50,20 @@ pub(super) fn arguments(text: &str, dialect: Dialect) -> Result<'_, Vec<Argument
 }
 
 /// The first argument, and how much of `text` it took.
-fn argument(text: &str, dialect: Dialect) -> Result<'_, (String, usize)> {
+fn argument(text: &str, rules: MacroRules) -> Result<'_, (String, usize)> {
     let mut argument = String::new();
     // Spaces at the end are dropped, unless they were in brackets.
     let (mut at, mut depth, mut kept) = (0, 0, 0);
-    let is_bracketed = text.starts_with('<');
+    let is_bracketed = rules.has_marks && text.starts_with('<');
+    let mut parentheses = 0_usize;
     while let Some(c) = text[at..].chars().next() {
         let mut piece = &text[at..at + lexer::string_length(&text[at..]).unwrap_or(c.len_utf8())];
+        let mut is_plain = piece.len() == 1;
         at += piece.len();
         match c {
-            ',' if depth == 0 => {
+            '(' if !rules.has_marks => parentheses += 1,
+            ')' => parentheses = parentheses.saturating_sub(1),
+            ',' if depth == 0 && parentheses == 0 => {
                 at -= 1;
                 break;
             }
@@ -64,13 +75,17 @@ fn argument(text: &str, dialect: Dialect) -> Result<'_, (String, usize)> {
                 depth -= 1;
                 piece = if depth == 0 { "" } else { piece };
             }
-            '!' if dialect == Dialect::Intel => {
+            _ if Some(c) == rules.escape => {
+                is_plain = false;
                 piece = &text[at..text.ceil_char_boundary(at + 1)];
                 at += piece.len();
             }
             _ => {}
         }
-        argument += piece;
+        match rules.capitalises && is_plain {
+            true => argument += &piece.to_ascii_uppercase(),
+            false => argument += piece,
+        }
         if !c.is_ascii_whitespace() {
             kept = argument.len();
         }
@@ -82,14 +97,24 @@ fn argument(text: &str, dialect: Dialect) -> Result<'_, (String, usize)> {
     Ok((argument, at))
 }
 
+/// A statement of a body, with the arguments put in.
+pub(super) struct Substitution {
+    pub text: String,
+    /// Small letters of an argument went into a string.
+    pub quotes_small_letters: bool,
+}
+
 /// Replaces each bound name. `&` joins one to its neighbour, and marks one inside a string.
 ///
 /// It stops once the result is longer than a line may be.
-pub(super) fn substitute(text: &str, bindings: &Bindings, dialect: Dialect) -> String {
+pub(super) fn substitute(text: &str, bindings: &Bindings, rules: &Rules) -> Substitution {
     if bindings.is_empty() {
-        return text.to_owned();
+        return Substitution { text: text.to_owned(), quotes_small_letters: false };
     }
+    let MacroRules { has_marks, needs_capitals_in_strings, .. } = rules.macros;
+    let has_small_letters = |text: &str| text.bytes().any(|byte| byte.is_ascii_lowercase());
     let mut result = String::with_capacity(text.len());
+    let mut quotes_small_letters = false;
     let (mut at, mut string_end) = (0, 0);
     // Whether the last thing copied was an `&` of the body's own.
     let mut after_ampersand = false;
@@ -98,13 +123,21 @@ pub(super) fn substitute(text: &str, bindings: &Bindings, dialect: Dialect) -> S
         if at >= string_end {
             string_end = at + lexer::string_length(rest).unwrap_or(0);
         }
-        let word = lexer::word_length(rest);
+        let in_string = at < string_end;
+        let mut word = lexer::word_length(rest);
+        // Where there is no `&` to join with, a parameter may be one part of `name_part`.
+        if !has_marks && !bindings.contains_key(&names::key(&rest[..word], rules)) {
+            word = rest[..word].find(['_', '.']).unwrap_or(word);
+        }
         let (piece, after) = rest.split_at(word.max(rest.ceil_char_boundary(1)));
-        let before_ampersand = after.starts_with('&');
-        let is_marked = text[..at].ends_with('&') || before_ampersand;
-        let replacement = (word > 0 && (at >= string_end || is_marked))
-            .then(|| bindings.get(&names::key(piece, dialect)))
-            .flatten();
+        let before_ampersand = has_marks && after.starts_with('&');
+        let is_marked = (text[..at].ends_with('&') || before_ampersand)
+            && !(needs_capitals_in_strings && has_small_letters(piece));
+        let is_escape = in_string && text[..at].ends_with('\\');
+        let replacement = (word > 0 && (!in_string || is_marked || (!has_marks && !is_escape)))
+            .then(|| bindings.get(&names::key(piece, rules)))
+            .flatten()
+            .filter(|bound| has_marks || !in_string || !bound.starts_with(LOCAL_PREFIX));
         at += piece.len();
         if let Some(replacement) = replacement {
             if after_ampersand {
@@ -112,10 +145,11 @@ pub(super) fn substitute(text: &str, bindings: &Bindings, dialect: Dialect) -> S
             }
             at += usize::from(before_ampersand);
             result += replacement;
+            quotes_small_letters |= in_string && has_small_letters(replacement);
         } else {
             result += piece;
         }
-        after_ampersand = piece == "&";
+        after_ampersand = has_marks && piece == "&";
     }
-    result
+    Substitution { text: result, quotes_small_letters }
 }

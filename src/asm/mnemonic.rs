@@ -81,7 +81,7 @@ impl Mnemonic {
 }
 
 /// With the numbers that they have in the period's expressions.
-const REGISTERS: [(&str, u16); 10] = [
+pub(super) const REGISTERS: [(&str, u16); 10] = [
     ("A", 7),
     ("B", 0),
     ("C", 1),

@@ -12,10 +12,13 @@
 //! ```
 
 mod assembly;
+mod defines;
 mod diagnostic;
 mod directive;
 mod disassembler;
+mod escape;
 mod expression;
+mod foreign;
 mod lexer;
 mod limits;
 mod listing;
@@ -23,10 +26,14 @@ mod macros;
 mod mnemonic;
 mod names;
 mod number;
+mod operator;
 mod origin;
 mod pass;
 mod problem;
+mod rules;
+mod scope;
 mod settings;
+mod signs;
 mod source;
 mod statement;
 

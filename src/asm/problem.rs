@@ -18,6 +18,8 @@ pub(super) enum Severity {
     UnlessHexadecimal,
     /// A warning about a label that is withdrawn if anything refers to it.
     UnlessUsed(String),
+    /// A warning about a label that is withdrawn if nothing refers to it.
+    IfUsed(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +29,9 @@ pub(super) enum Topic {
     DecimalCount,
     StatementInComment,
     CharacterOrder,
+    LocationInList,
+    Backslash,
+    Capitals,
 }
 
 impl Severity {

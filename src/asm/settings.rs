@@ -1,5 +1,7 @@
 //! What the assembler can be told.
 
+use std::path::PathBuf;
+
 use crate::isa::Model;
 
 /// How a number without a suffix is read.
@@ -13,17 +15,33 @@ pub enum Radix {
     Hexadecimal,
 }
 
-/// Whose rule holds where the period's assemblers disagree.
+/// Whose rule holds where assemblers disagree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// Takes every spelling, and warns where the choice of dialect would change the code.
+    /// Goes by the source's own signs, such as `CPU 8085`, and warns where they leave a doubt.
     #[default]
     Auto,
     /// Intel's ASM80.
     Intel,
     /// Digital Research's ASM and MAC, in which `!` ends even a comment.
     Dri,
+    /// Microsoft's MACRO-80.
+    M80,
+    /// Alfred Arnold's Macro Assembler AS.
+    As,
+    /// The Telemark Assembler, whose operators all bind alike.
+    Tasm,
+    /// Tom Nisbet's asm85.
+    Asm85,
+    /// z80pack's z80asm, in its 8080 mode.
+    Z80pack,
+    /// Pretty 8080 Assembler.
+    Pretty,
+    /// SB-Assembler 3.
+    Sb,
+    /// Jubin Mitra's 8085 Simulator, whose numbers are hexadecimal.
+    Mitra,
 }
 
 /// The assembler's settings.
@@ -35,12 +53,25 @@ pub struct Assembler {
     pub(super) dialect: Dialect,
     pub(super) origin: u16,
     pub(super) listing: bool,
+    pub(super) checks_start: bool,
+    pub(super) include_folders: Vec<PathBuf>,
+    /// The constants that were given, as lines of source.
+    pub(super) definitions: String,
 }
 
 impl Assembler {
     /// An assembler for one processor: decimal numbers, origin 0, any dialect and no listing.
     pub fn new(model: Model) -> Self {
-        Self { model, radix: Radix::Decimal, dialect: Dialect::Auto, origin: 0, listing: false }
+        Self {
+            model,
+            radix: Radix::Decimal,
+            dialect: Dialect::Auto,
+            origin: 0,
+            listing: false,
+            checks_start: false,
+            include_folders: Vec::new(),
+            definitions: String::new(),
+        }
     }
 
     /// Sets how numbers without a suffix are read.
@@ -61,6 +92,26 @@ impl Assembler {
     /// Sets whether to make an [`Assembly::listing`](super::Assembly::listing).
     pub fn listing(self, listing: bool) -> Self {
         Self { listing, ..self }
+    }
+
+    /// Adds a folder to search for included files, after the one that the including file is in.
+    pub fn include_folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.include_folders.push(folder.into());
+        self
+    }
+
+    /// Defines a constant, as `name EQU value` above the first line would.
+    pub fn define(mut self, name: &str, value: &str) -> Self {
+        self.definitions += &format!("{name}: EQU {value}\n");
+        self
+    }
+
+    /// Sets whether to warn if a run would start in data, for want of an operand after END.
+    ///
+    /// If that data lies apart from the code, a [`Program`](crate::program::Program) made from
+    /// the assembly then starts at the first instruction.
+    pub fn check_start(self, checks_start: bool) -> Self {
+        Self { checks_start, ..self }
     }
 }
 

@@ -46,6 +46,20 @@ impl Sources {
         &self.files[id as usize]
     }
 
+    /// Adds text that stands in no file.
+    pub fn add_text(&mut self, name: &str, text: &str) -> FileId {
+        let file = SourceFile { name: name.to_owned(), ..SourceFile::new(None, text.as_bytes()) };
+        self.files.push(Arc::new(file));
+        self.files.len() as FileId - 1
+    }
+
+    /// Every line of every file.
+    pub fn lines(&self) -> impl Iterator<Item = (Origin, &str)> {
+        (0..).zip(&self.files).flat_map(|(file, source)| {
+            source.lines().map(move |(line, text)| (Origin { file, line }, text))
+        })
+    }
+
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().filter_map(|file| file.path.as_deref())
     }
@@ -57,22 +71,31 @@ impl Sources {
         SourceLine { file: &file.name, line: origin.line as usize + 1, text }
     }
 
-    /// Finds `name` beside the file that includes it.
-    pub fn include(&mut self, from: FileId, name: &str) -> Result<FileId, String> {
+    /// Finds `name` beside the file that includes it, or else in one of the folders.
+    pub fn include(
+        &mut self,
+        from: FileId,
+        name: &str,
+        folders: &[PathBuf],
+    ) -> Result<FileId, String> {
         let key = (from, name.to_owned());
         if let Some(known) = self.included.get(&key) {
             return known.clone();
         }
-        let result = self.find(from, name).and_then(|path| self.load(&path));
+        let result = self.find(from, name, folders).and_then(|path| self.load(&path));
         self.included.entry(key).or_insert(result.map_err(|error| error.to_string())).clone()
     }
 
-    fn find(&self, from: FileId, name: &str) -> io::Result<PathBuf> {
+    fn find(&self, from: FileId, name: &str, folders: &[PathBuf]) -> io::Result<PathBuf> {
         let Some(beside) = &self.file(from).path else {
             return Err(io::Error::other("only source read from a file can include another"));
         };
-        let path = beside.parent().unwrap_or(beside).join(name.replace('\\', "/"));
-        let path = if path.exists() { path } else { in_another_case(&path).unwrap_or(path) };
+        let (beside, name) = (beside.parent().unwrap_or(beside), name.replace('\\', "/"));
+        let folders = std::iter::once(beside).chain(folders.iter().map(PathBuf::as_path));
+        let path = folders
+            .map(|folder| folder.join(&name))
+            .find_map(|path| if path.exists() { Some(path) } else { in_another_case(&path) })
+            .unwrap_or_else(|| beside.join(&name));
         // Reading a pipe or a terminal could wait for ever.
         if fs::metadata(&path)?.is_file() { Ok(path) } else { Err(io::Error::other("not a file")) }
     }

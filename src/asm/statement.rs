@@ -1,7 +1,7 @@
 //! From a line to its statements, and from a statement to its label, operation and operands.
 //!
-//! Dialects differ on colons and columns, so neither decides what is a label. A word is one if a
-//! colon or a defining directive follows it, or if it names no operation.
+//! Dialects differ on colons and columns, so neither alone decides what is a label. A word is one
+//! if a colon or a defining directive follows it, or if the line makes sense in no other way.
 
 use std::rc::Rc;
 
@@ -9,24 +9,26 @@ use super::directive::Directive;
 use super::lexer::{self, Kind, Token};
 use super::macros::Macro;
 use super::mnemonic::Mnemonic;
+use super::rules::{Layout, Rules};
 use super::settings::Dialect;
 
 /// The first statement of a line, or of what is left of one.
 pub(super) struct Split<'a> {
     pub code: &'a str,
     pub comment: &'a str,
-    /// What follows a `!` that ends the statement.
+    /// What follows a `!` or a backslash that ends the statement.
     pub rest: Option<&'a str>,
 }
 
 /// `wants_argument` says whether the code so far is a macro call that has no argument yet.
-pub(super) fn split(
-    text: &str,
-    dialect: Dialect,
+pub(super) fn split<'a>(
+    text: &'a str,
+    rules: &Rules,
     wants_argument: impl Fn(&str) -> bool,
-) -> Split<'_> {
+) -> Split<'a> {
     let start = text.trim_start_matches(|c: char| c.is_ascii_digit() || c.is_ascii_whitespace());
-    let is_remark = start.starts_with('*');
+    let sets_origin = || origin_sign(text).is_some_and(|sign| rules.directive(sign.text).is_some());
+    let is_remark = start.starts_with('*') && !sets_origin();
     let mut at = if is_remark { text.len() - start.len() } else { 0 };
     let mut is_first_bracket = true;
     while at < text.len() && !is_remark {
@@ -34,8 +36,12 @@ pub(super) fn split(
         let length = match rest.as_bytes() {
             [b';', ..] | [b'/', b'/', ..] => break,
             // In Intel's macro calls it takes the next character literally.
-            [b'!', ..] if dialect == Dialect::Intel => 2,
-            [b'!', ..] => return Split { code, comment: "", rest: Some(&rest[1..]) },
+            [b'!', ..] if rules.macros.escape == Some('!') => 2,
+            [b'!', b'=', ..] => 2,
+            [b'!', ..] if awaits_condition(code) => 1,
+            [sign @ (b'!' | b'\\'), ..] if rules.separators.contains(sign) => {
+                return Split { code, comment: "", rest: Some(&rest[1..]) };
+            }
             // A macro's argument in angle brackets may hold `;` and `!`.
             [b'<', ..] => {
                 let is_first = std::mem::take(&mut is_first_bracket);
@@ -51,10 +57,44 @@ pub(super) fn split(
         at = text.ceil_char_boundary(at + length);
     }
     let (code, comment) = text.split_at(at);
-    match comment.split_once('!').filter(|_| dialect == Dialect::Dri) {
+    match comment.split_once('!').filter(|_| rules.bang_ends_comment) {
         Some((comment, rest)) => Split { code, comment, rest: Some(rest) },
         None => Split { code, comment, rest: None },
     }
+}
+
+/// Whether a `!` here is C's negation: `IF !debug`, `a && !b`.
+fn awaits_condition(code: &str) -> bool {
+    let code = code.trim_ascii_end();
+    let last = code.rsplit([' ', '\t']).next().unwrap_or(code);
+    code.ends_with('(')
+        || code.ends_with("&&")
+        || code.ends_with("||")
+        || ["IF", "ELIF", "ELSEIF"].iter().any(|word| {
+            last.trim_start_matches(['.', '#']).eq_ignore_ascii_case(word)
+                && last.len() == code.trim_ascii_start().len()
+        })
+}
+
+/// The first two characters of `*=$1000` or `$=$+8`, which are an ORG to some, but not of `*====`.
+pub(super) fn origin_sign(text: &str) -> Option<Token<'_>> {
+    let (text, rest) = text.trim_ascii_start().split_at_checked(2)?;
+    let is_address = || match Token::first(rest) {
+        first if first.is("*") => first.next().is("+") && first.next().next().is_value(),
+        first => {
+            let is_number = first.kind == Kind::Number || first.text.starts_with('$');
+            is_number && !first.next().is_value()
+        }
+    };
+    (matches!(text, "*=" | "$=") && is_address()).then_some(Token { kind: Kind::Name, text, rest })
+}
+
+/// The first statement of a line by the common rules, for a look at it outside any pass.
+pub(super) fn first_of(line: &str) -> Statement<'_> {
+    let rules = Rules::of(Dialect::Auto);
+    Statement::parse(split(line, rules, |_| false).code, rules.layout, |word| {
+        Operation::named(word, rules)
+    })
 }
 
 /// The length up to the `>` that matches the opening `<`, or of all the text if none does.
@@ -80,6 +120,15 @@ pub(super) enum Operation {
     Unknown,
 }
 
+impl Operation {
+    /// The instruction or directive of this name.
+    pub fn named(word: &str, rules: &Rules) -> Option<Self> {
+        let word = word.to_ascii_uppercase();
+        let instruction = Mnemonic::named(&word).map(Self::Instruction);
+        instruction.or_else(|| rules.directive(&word).map(Self::Directive))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Label<'a> {
     pub name: &'a str,
@@ -98,9 +147,13 @@ pub(super) struct Statement<'a> {
 
 impl<'a> Statement<'a> {
     /// Never fails, since it must also find its way through skipped text and macro bodies.
-    pub fn parse(code: &'a str, operation_named: impl Fn(&str) -> Option<Operation>) -> Self {
+    pub fn parse(
+        code: &'a str,
+        layout: Layout,
+        operation_named: impl Fn(&str) -> Option<Operation>,
+    ) -> Self {
         let mut statement = Self::default();
-        let mut token = word(code);
+        let mut token = origin_sign(code).unwrap_or_else(|| word(code));
         if token.kind == Kind::Number
             && token.text.trim_end_matches('.').bytes().all(|byte| byte.is_ascii_digit())
             && !token.next().is(":")
@@ -110,6 +163,10 @@ impl<'a> Statement<'a> {
         }
         while token.kind == Kind::Name && token.next().is(":") {
             statement.labels.push(Label { name: token.text, has_colon: true });
+            if let Some((text @ ":=", rest)) = token.rest.trim_ascii_start().split_at_checked(2) {
+                token = Token { kind: Kind::Name, text, rest };
+                break;
+            }
             token = word(token.rest.trim_ascii_start().trim_start_matches(':'));
         }
         if token.kind == Kind::End {
@@ -122,7 +179,16 @@ impl<'a> Statement<'a> {
         if token.kind == Kind::Name && statement.labels.is_empty() {
             let second = word(token.rest);
             let following = named(second);
-            if is_label(token, operation.as_ref(), second, following.as_ref()) {
+            let is_in_margin = code.starts_with(token.text);
+            let start = Start {
+                first: token,
+                first_is: operation.as_ref(),
+                second,
+                second_is: following.as_ref(),
+                is_in_margin,
+            };
+            let has_label = if layout == Layout::Fields { is_in_margin } else { start.has_label() };
+            if has_label {
                 statement.labels.push(Label { name: token.text, has_colon: false });
                 (token, operation) = (second, following);
             }
@@ -134,7 +200,36 @@ impl<'a> Statement<'a> {
             statement.operation = Some(operation.unwrap_or(other));
             statement.operands = token.rest.trim_ascii();
         }
+        if layout == Layout::Fields {
+            statement.drop_remark();
+        }
         statement
+    }
+
+    /// Ends the operands at the first space that follows no comma.
+    fn drop_remark(&mut self) {
+        let takes_none = match self.operation {
+            Some(Operation::Instruction(mnemonic)) => mnemonic.fields().next().is_none(),
+            _ => matches!(
+                self.directive(),
+                Some(Directive::Else | Directive::Dephase | Directive::End)
+            ),
+        };
+        let last = lexer::tokens(self.operands)
+            .find(|token| !token.is(",") && token.rest.starts_with([' ', '\t']));
+        let remark = if takes_none { self.operands } else { last.map_or("", |last| last.rest) };
+        self.operands = &self.operands[..self.operands.len() - remark.len()];
+    }
+
+    /// Whether the operands are text, in which nothing separates statements.
+    pub fn takes_rest_of_line(&self, rules: &Rules) -> bool {
+        match self.directive() {
+            Some(Directive::Define(_) | Directive::Comment) => true,
+            Some(Directive::Title) => {
+                !rules.bang_ends_comment && Token::first(self.operands).kind != Kind::String
+            }
+            _ => false,
+        }
     }
 
     pub fn directive(&self) -> Option<Directive> {
@@ -145,51 +240,127 @@ impl<'a> Statement<'a> {
     }
 }
 
-/// Whether the first word, which has no colon, is a label.
-fn is_label(
-    first: Token<'_>,
-    first_is: Option<&Operation>,
-    second: Token<'_>,
-    second_is: Option<&Operation>,
-) -> bool {
-    let third = second.next();
-    match (first_is, second_is) {
-        // `CALL SET` and `LDA SET+1` refer to a label named SET.
-        (Some(Operation::Instruction(mnemonic)), Some(_))
-            if mnemonic.length() > 1
-                && (third.kind == Kind::End
-                    || (matches!(third.text, "+" | "-")
-                        && !second.is("EQU")
-                        && !second.is("="))) =>
-        {
-            false
+/// The first two words of a statement that has no colon.
+struct Start<'a> {
+    first: Token<'a>,
+    first_is: Option<&'a Operation>,
+    second: Token<'a>,
+    second_is: Option<&'a Operation>,
+    /// The first is in the first column.
+    is_in_margin: bool,
+}
+
+impl Start<'_> {
+    fn has_label(&self) -> bool {
+        let Self { first, second, is_in_margin, .. } = *self;
+        let third = second.next();
+        match (self.first_is, self.second_is) {
+            _ if first.text.starts_with('#') => false,
+            (Some(Operation::Directive(Directive::Title)), _) => self.title_is_label(),
+            // `CALL SET` and `LDA SET+1` refer to a label named SET.
+            (Some(Operation::Instruction(mnemonic)), Some(_))
+                if mnemonic.length() > 1
+                    && (third.kind == Kind::End
+                        || (matches!(third.text, "+" | "-")
+                            && !second.is("EQU")
+                            && !second.is("="))) =>
+            {
+                false
+            }
+            // `IF arg = 0` with an empty argument must still pair up with its ENDIF.
+            (Some(Operation::Directive(Directive::If(_))), _)
+                if second.is("=") && !Directive::is_rare(first.text) =>
+            {
+                false
+            }
+            (Some(_), Some(Operation::Directive(Directive::Set))) => {
+                third.is_value()
+                    || matches!(third.text, "(" | "$" | "~")
+                    || (matches!(third.text, "+" | "-") && !Directive::is_rare(second.text))
+            }
+            (_, Some(Operation::Directive(directive))) if directive.defines_name() => true,
+            (Some(Operation::Macro(_)), _) => false,
+            // The second is an operand in `DW ERROR` and `PUBLIC PRINT`.
+            (Some(_), Some(_)) if Directive::is_rare(second.text) && !third.is_value() => false,
+            (Some(Operation::Directive(directive)), second_is)
+                if Directive::is_rare(first.text) =>
+            {
+                let needs_no_operand = first.text.starts_with('.')
+                    || matches!(
+                        directive,
+                        Directive::Ignored
+                            | Directive::Dephase
+                            | Directive::ElseIf(_)
+                            | Directive::Endif
+                    );
+                second_is.is_some()
+                    || (second.kind == Kind::End && (is_in_margin || !needs_no_operand))
+            }
+            // Programs older than these names use them as labels: `PAGE DS 1`, `DSUB MOV A,L`.
+            (
+                Some(Operation::Directive(
+                    Directive::Ignored | Directive::Unsupported(_) | Directive::Relocatable,
+                )),
+                Some(_),
+            ) => true,
+            (Some(Operation::Instruction(mnemonic)), Some(_)) if mnemonic.is_undocumented() => true,
+            (Some(Operation::Directive(directive)), _) if directive.is_conditional() => false,
+            // `ADD MOV A,B` and `PCHL PCHL`.
+            (Some(first_is), Some(second_is)) => {
+                let is_instruction =
+                    matches!(first_is, Operation::Instruction(it) if it.name != "RST");
+                let is_whole =
+                    matches!(second_is, Operation::Instruction(it) if it.fields().count() == 0);
+                is_in_margin
+                    && (third.is_value() || (is_instruction && is_whole && third.kind == Kind::End))
+            }
+            (Some(_), None) => false,
+            (None, second_is) if first.text.starts_with('$') => {
+                first.text.starts_with("$$")
+                    || matches!(
+                        second_is,
+                        Some(
+                            Operation::Instruction(_)
+                                | Operation::Directive(
+                                    Directive::Db | Directive::Dw | Directive::Space(_)
+                                )
+                        )
+                    )
+            }
+            (None, Some(_)) => true,
+            // In `LOOP MVII A,5` the second word is the misspelt one, and in `MOVE B,A` the first.
+            (None, None) => {
+                second.kind == Kind::End
+                    || (second.kind == Kind::Name
+                        && second.text.len() > 1
+                        && matches!(third.kind, Kind::Name | Kind::Number | Kind::String))
+            }
         }
-        // `IF arg = 0` with an empty argument must still pair up with its ENDIF.
-        (Some(Operation::Directive(Directive::If(_))), _) if second.is("=") => false,
-        (Some(_), Some(Operation::Directive(Directive::Set))) => third.kind != Kind::End,
-        (_, Some(Operation::Directive(directive))) if directive.defines_name() => true,
-        // Programs older than these names use them as labels: `PAGE DS 1`, `DSUB MOV A,L`.
-        (Some(Operation::Directive(Directive::Ignored | Directive::Unsupported(_))), Some(_)) => {
-            true
-        }
-        (Some(Operation::Instruction(mnemonic)), Some(_)) => mnemonic.is_undocumented(),
-        (Some(_), _) => false,
-        (None, _) if first.text.starts_with('$') => false,
-        (None, Some(_)) => true,
-        // In `LOOP MVII A,5` the second word is the misspelt one, and in `MOVE B,A` the first.
-        (None, None) => {
-            second.kind == Kind::End
-                || (second.kind == Kind::Name
-                    && second.text.len() > 1
-                    && matches!(third.kind, Kind::Name | Kind::Number | Kind::String))
+    }
+
+    /// `TITLE DB 'x'` has a label, but in `SUBTTL RET` and `TITLE SET UP` the rest is prose.
+    fn title_is_label(&self) -> bool {
+        let may_be_code = self.is_in_margin && self.first.is("TITLE");
+        match self.second_is {
+            Some(Operation::Directive(Directive::Equ)) => true,
+            Some(Operation::Directive(
+                Directive::Db | Directive::Dw | Directive::Space(_) | Directive::Set,
+            )) => may_be_code || matches!(self.second.next().kind, Kind::String | Kind::Number),
+            Some(_) => may_be_code && !Directive::is_rare(self.second.text),
+            None => false,
         }
     }
 }
 
-/// Like [`Token::first`], but `lab&n` in a macro's body is one word.
+/// Like [`Token::first`], but `lab&n` in a macro's body is one word, and so is `#IF`.
 fn word(text: &str) -> Token<'_> {
     let token = Token::first(text);
-    if !(token.is("&") || (token.kind == Kind::Name && token.rest.starts_with('&'))) {
+    if token.is("#") {
+        let (text, rest) = text.trim_ascii_start().split_at(1 + lexer::word_length(token.rest));
+        let is_directive = Directive::named(&text.to_ascii_uppercase()).is_some();
+        return if is_directive { Token { kind: Kind::Name, text, rest } } else { token };
+    }
+    if !(token.text.starts_with('&') || (token.kind == Kind::Name && token.rest.starts_with('&'))) {
         return token;
     }
     let text = text.trim_ascii_start();

@@ -1,6 +1,7 @@
 //! Names for addresses, looked up in both directions.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// What a name stands for. Where two names compete, the earlier kind wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +15,8 @@ pub(crate) enum SymbolKind {
 
 #[derive(Clone, Debug)]
 struct Symbol {
-    name: String,
+    /// Where its name is in `names`.
+    name: Range<usize>,
     value: u16,
     kind: SymbolKind,
 }
@@ -33,6 +35,7 @@ struct Symbol {
 #[derive(Clone, Debug, Default)]
 pub struct Symbols {
     all: Vec<Symbol>,
+    names: String,
     /// The best label at each address, as an index into `all`.
     labels: BTreeMap<u16, usize>,
 }
@@ -41,17 +44,18 @@ impl Symbols {
     /// Adds the names of `other`. Where both have a name or an address, `self` keeps its own.
     pub fn merge(&mut self, other: &Self) {
         for symbol in &other.all {
-            self.insert(&symbol.name, symbol.value, symbol.kind);
+            self.insert(other.name(symbol), symbol.value, symbol.kind);
         }
     }
 
     /// The value of a name: as spelled, else in any letter case, else with the `_` that C adds.
     pub fn address_of(&self, name: &str) -> Option<u16> {
         let closeness = |symbol: &Symbol| {
-            let without_underscore = symbol.name.strip_prefix('_').unwrap_or(&symbol.name);
+            let spelling = self.name(symbol);
+            let without_underscore = spelling.strip_prefix('_').unwrap_or(spelling);
             [
-                symbol.name == name,
-                symbol.name.eq_ignore_ascii_case(name),
+                spelling == name,
+                spelling.eq_ignore_ascii_case(name),
                 without_underscore == name,
                 without_underscore.eq_ignore_ascii_case(name),
             ]
@@ -65,25 +69,25 @@ impl Symbols {
 
     /// The label at an address. Constants are never offered.
     pub fn name_at(&self, address: u16) -> Option<&str> {
-        self.labels.get(&address).map(|&index| self.all[index].name.as_str())
+        self.labels.get(&address).map(|&index| self.name(&self.all[index]))
     }
 
     /// The nearest label at or below an address, and the distance from it.
     pub fn enclosing(&self, address: u16) -> Option<(&str, u16)> {
         let (start, &index) = self.labels.range(..=address).next_back()?;
-        Some((&self.all[index].name, address - start))
+        Some((self.name(&self.all[index]), address - start))
     }
 
     /// Up to three names that `name` may be a misspelling of, the likeliest first.
     pub fn similar(&self, name: &str) -> Vec<&str> {
-        let mut names = similar(name, self.all.iter().map(|symbol| symbol.name.as_str()));
+        let mut names = similar(name, self.all.iter().map(|symbol| self.name(symbol)));
         names.truncate(3);
         names
     }
 
     /// Every name with its value, in the order of definition.
     pub fn iter(&self) -> impl Iterator<Item = (&str, u16)> {
-        self.all.iter().map(|symbol| (symbol.name.as_str(), symbol.value))
+        self.all.iter().map(|symbol| (self.name(symbol), symbol.value))
     }
 
     /// Whether there are no names.
@@ -91,12 +95,19 @@ impl Symbols {
         self.all.is_empty()
     }
 
+    fn name(&self, symbol: &Symbol) -> &str {
+        &self.names[symbol.name.clone()]
+    }
+
     pub(crate) fn insert(&mut self, name: &str, value: u16, kind: SymbolKind) {
         let index = self.all.len();
-        self.all.push(Symbol { name: name.to_owned(), value, kind });
+        let start = self.names.len();
+        self.names += name;
+        self.all.push(Symbol { name: start..self.names.len(), value, kind });
         if kind != SymbolKind::Constant {
             // Linkers mark the start of a section with a name such as `__code`.
-            let rank = |symbol: &Symbol| (symbol.kind, symbol.name.starts_with("__"));
+            let rank =
+                |symbol: &Symbol| (symbol.kind, self.names[symbol.name.clone()].starts_with("__"));
             let best = self.labels.entry(value).or_insert(index);
             if rank(&self.all[index]) < rank(&self.all[*best]) {
                 *best = index;

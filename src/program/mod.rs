@@ -41,7 +41,8 @@ pub struct Program {
 }
 
 impl From<Assembly> for Program {
-    fn from(assembly: Assembly) -> Self {
+    fn from(mut assembly: Assembly) -> Self {
+        assembly.start_at_code();
         let symbols = assembly.symbols().clone();
         Self { code: Code::Source(Box::new(assembly)), symbols, system_names: &[] }
     }

@@ -144,3 +144,25 @@ fn help_names_options_and_not_the_librarys_settings() {
         assert!(shown.contains(advice), "{shown}");
     }
 }
+
+#[test]
+fn folders_and_constants_from_the_command_line() {
+    let folder = Folder::with(&[
+        ("a.asm", "INCLUDE near.inc\nINCLUDE far.inc\nIFDEF quiet\nDB quiet\nENDIF\nDB level"),
+        ("near.inc", "DB 1"),
+        ("one/near.inc", "DB 9"),
+        ("two/FAR.INC", "DB 2"),
+        ("b.asm", "MVI A,level\nHLT"),
+    ]);
+    folder.run("asm a.asm -o a.bin -I one -Itwo -D level=10H -Dquiet", 0);
+    assert_eq!(folder.read("a.bin"), [1, 2, 1, 16]);
+    assert!(folder.run("asm b.asm -o b.bin -D level=1+", 1).contains("<definitions>:1"));
+    assert!(folder.run("run b.asm -D level=66", 0).contains("A=42"));
+}
+
+#[test]
+fn a_run_starts_at_the_code_and_not_at_a_table_below_it() {
+    let folder = Folder::with(&[("a.asm", "ORG 20H\nLDA 10H\nHLT\nORG 10H\nDB 76H")]);
+    let output = folder.run("run a.asm", 0);
+    assert!(output.contains("A=76") && output.contains("holds data"), "{output}");
+}

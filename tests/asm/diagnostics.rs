@@ -2,7 +2,7 @@
 
 use jit85::asm::assemble;
 
-use crate::{default, refused};
+use crate::{default, refused, warned};
 
 #[test]
 fn slips_get_a_suggestion() {
@@ -20,7 +20,7 @@ fn slips_get_a_suggestion() {
         ("MOV A,[2050H]", "LDA"),
         ("MOV A,(HL)", "`M`"),
         ("MVI H,2050H", "LXI"),
-        ("MVI A,#5", "number or address alone"),
+        ("MVI A,[5]", "number or address alone"),
         ("LXI HL,0", "`H`"),
         ("LXI A,0", "MVI"),
         ("LDAX H", "`MOV A,M`"),
@@ -78,4 +78,37 @@ error: `300` does not fit in a byte
 fn the_source_cannot_send_commands_to_a_terminal() {
     let shown = assemble("MOV A,\x1B[2J ; \x1B[2J \x07\n\x1B[2J").unwrap_err().to_string();
     assert!(!shown.contains(['\x1B', '\x07']), "{shown:?}");
+}
+
+#[test]
+fn zilog_mnemonics_get_one_message() {
+    for (source, line) in [
+        ("ORG 0\nstart: LD A,5\nLD (HL),A\nINC HL\nJR start\nJP NZ,start", 2),
+        ("NOP\n.Z80\nLD A,5\nDJNZ $", 2),
+        ("CPU Z80\nLD A,5", 1),
+        ("XOR A\nINC A\nRET", 1),
+        ("LD A,1\nJR COMMON\nCOMMON: RET", 1),
+    ] {
+        refused(default(), source, line, "Zilog");
+    }
+    refused(default(), "MVI A,1\nMOV B,A\nLD C,A", 3, "`MOV`");
+}
+
+#[test]
+fn a_module_gets_one_message() {
+    for (source, line) in [
+        ("EXTRN a,b\nCSEG\nCALL a\nCALL b", 1),
+        ("NOP\nDSEG\nDS 1\nCSEG", 2),
+        ("CALL put##\nCALL get##", 1),
+        (".area CODE (REL)\ncall x", 1),
+    ] {
+        refused(default(), source, line, "needs a linker");
+    }
+}
+
+#[test]
+fn a_source_can_raise_its_own() {
+    refused(default(), "IF 1\n ERROR \"too big\"\nENDIF\nIF 0\n#error no\nENDIF", 2, "too big");
+    assert_eq!(warned(default(), " WARNING \"old\"\nNOP", 1, "old"), [0]);
+    refused(default(), "CPU 6502\nLDA #1\nRTS", 1, "8080 or the 8085");
 }

@@ -1,6 +1,6 @@
-//! Where Intel and Digital Research disagree. The latter's bytes are those of ASM and MAC 2.0.
+//! Where the period's assemblers disagree. The bytes are those of MAC 2.0, M80 3.44 and z80asm 2.1.
 
-use jit85::asm::Dialect::{Dri, Intel};
+use jit85::asm::Dialect::{Dri, Intel, M80, Z80pack};
 
 use crate::{bytes, default, dialect, refused, warned};
 
@@ -52,12 +52,15 @@ fn if_tests_the_lowest_bit_in_a_dialect() {
     assert_eq!(bytes(dialect(Dri), choice("2")), [0]);
     assert_eq!(warned(default(), choice("2"), 1, "NE 0"), [1]);
     assert_eq!(bytes(default(), choice("NOT 1")), [0]);
+    // M80 and z80asm both test the whole value.
+    assert_eq!(bytes(default(), format!(".8080\n{}", choice("NOT 1"))), [1]);
 }
 
 #[test]
 fn the_label_of_an_org() {
     let source = "start: ORG 200H\nDW start";
-    assert_eq!(bytes(default(), source), [0, 2]);
+    assert_eq!(warned(default(), source, 1, "`Assembler::dialect`"), [0, 2]);
+    assert_eq!(bytes(default(), "start: ORG 200H\nNOP"), [0]);
     assert_eq!(bytes(dialect(Dri), source), [0, 2]);
     assert_eq!(bytes(dialect(Intel), source), [0, 0]);
 }
@@ -78,13 +81,41 @@ fn line_numbers_remarks_and_controls() {
 
 #[test]
 fn what_would_change_the_code_is_refused_by_name() {
-    for (source, name) in [
-        ("CSEG", "CSEG"),
-        ("EXTRN x", "EXTRN"),
-        (".Z80", ".Z80"),
-        ("$SET(x)", "SET"),
-        ("IFIDN <a>,<b>\nENDIF", "IFIDN"),
-    ] {
+    for (source, name) in [(".RADIX 16", ".RADIX"), (" .MSFIRST", ".MSFIRST"), ("$SET(x)", "SET")] {
         refused(default(), source, 1, &format!("`{name}` is not supported"));
     }
+}
+
+#[test]
+fn dollar_moves_on_with_a_list_for_some() {
+    let source = "ORG 100H\nDB 1,LOW $,'AB',LOW $\nDW $,$";
+    for mover in [Dri, M80] {
+        assert_eq!(bytes(dialect(mover), source), [1, 1, b'A', b'B', 4, 5, 1, 7, 1]);
+    }
+    let still = [1, 0, b'A', b'B', 0, 5, 1, 5, 1];
+    assert_eq!(bytes(dialect(Z80pack), source), still);
+    assert_eq!(warned(default(), source, 2, "`$`"), still);
+    assert_eq!(bytes(default(), "SUBTTL x\nDW 0,$"), [0, 0, 2, 0]);
+}
+
+#[test]
+fn digital_research_puts_arguments_in_capitals() {
+    let source = "IRP X,<a,b>\nDB '&X'\nENDM\nIRP X,<'c'>\nDB X\nENDM";
+    assert_eq!(bytes(dialect(Dri), source), b"ABc");
+    assert_eq!(bytes(dialect(M80), source), b"abc");
+    assert_eq!(warned(default(), source, 2, "capitals"), b"abc");
+    assert_eq!(bytes(dialect(Dri), "IRPC x,a\nDB '&x'\nENDM"), b"&x");
+}
+
+#[test]
+fn what_escapes_a_character_in_an_argument() {
+    let call = |argument| format!("SHOW MACRO X\nDB '&X'\nENDM\nSHOW {argument}");
+    assert_eq!(bytes(dialect(M80), call("<A!B>")), b"AB");
+    assert_eq!(bytes(dialect(M80), call("A!B^C")), b"AB^C");
+    assert_eq!(bytes(dialect(Z80pack), call("<A!B>")), b"A!B");
+    assert_eq!(bytes(dialect(Z80pack), call("A^,C")), b"A,C");
+    assert_eq!(warned(default(), call("<A!B>"), 4, "`!` is kept"), b"A!B");
+    assert_eq!(warned(default(), call("A^B"), 4, "`^` is kept"), b"A^B");
+    assert_eq!(warned(default(), call("A!"), 4, "`!` ends this call"), b"A");
+    assert_eq!(bytes(default(), call("A! NOP")), b"A\0");
 }

@@ -1,24 +1,20 @@
 //! Numbers and operators.
 
-use jit85::asm::{Dialect, Radix};
+use jit85::asm::{Assembler, Dialect, Radix};
 
 use crate::{bytes, default, dialect, refused, warned};
 
 #[track_caller]
-fn check(radix: Radix, cases: &[(&str, u16)]) {
+fn check(assembler: Assembler, cases: &[(&str, u16)]) {
     for (text, value) in cases {
-        assert_eq!(
-            bytes(default().radix(radix), format!("DW {text}")),
-            value.to_le_bytes(),
-            "{text}"
-        );
+        assert_eq!(bytes(assembler.clone(), format!(" DW {text}")), value.to_le_bytes(), "{text}");
     }
 }
 
 #[test]
 fn the_suffix_is_read_last() {
     check(
-        Radix::Decimal,
+        default(),
         &[
             ("000BH", 11),
             ("0DH", 13),
@@ -34,6 +30,12 @@ fn the_suffix_is_read_last() {
             ("0B1H", 0xB1),
             ("1111$0000B", 0xF0),
             ("65535", 0xFFFF),
+            ("$FF", 255),
+            ("%1010", 10),
+            ("@17", 15),
+            ("X'2A'", 42),
+            ("0b1111_0000", 0xF0),
+            ("#0x40", 0x40),
         ],
     );
 }
@@ -41,7 +43,7 @@ fn the_suffix_is_read_last() {
 #[test]
 fn in_radix_16_b_and_d_are_digits() {
     check(
-        Radix::Hexadecimal,
+        default().radix(Radix::Hexadecimal),
         &[
             ("200B", 0x200B),
             ("210D", 0x210D),
@@ -99,7 +101,7 @@ fn a_byte_may_be_negative_but_not_large() {
 #[test]
 fn operators_bind_as_in_the_period() {
     check(
-        Radix::Decimal,
+        dialect(Dialect::Dri),
         &[
             ("1+1 SHL 4", 0x11),
             ("NOT 1+1", 0xFFFD),
@@ -116,7 +118,7 @@ fn operators_bind_as_in_the_period() {
 #[test]
 fn arithmetic_has_16_bits() {
     check(
-        Radix::Decimal,
+        dialect(Dialect::Intel),
         &[
             ("0FFFFH+2", 1),
             ("300*300", 24464),
@@ -171,4 +173,48 @@ fn a_register_is_a_number_only_in_a_macro_or_a_dialect() {
 fn an_operator_or_a_register_can_be_a_label() {
     let source = "LDA low\nLDA high+1\nLDA C\nMOV A,C\nlow: DB LOW high\nhigh:\nC: NOP";
     assert_eq!(bytes(default(), source), [0x3A, 10, 0, 0x3A, 12, 0, 0x3A, 11, 0, 0x79, 11, 0]);
+}
+
+#[test]
+fn the_spellings_of_later_assemblers() {
+    check(
+        default(),
+        &[
+            ("500 % 60", 20),
+            ("1000#256", 232),
+            ("%110 % %100", 2),
+            ("(2>1) && (1>0)", 1),
+            ("0 || 0", 0),
+            ("(!0)", 1),
+            ("*+2*3", 6),
+            ("#>1234H", 0x12),
+            ("6144000/9600", 640),
+        ],
+    );
+    assert_eq!(bytes(default(), "IF 0 != 1\nDB 1\nENDIF\nIF !1\nDB 2\nENDIF"), [1]);
+    assert_eq!(bytes(default(), "clock EQU 6144000\nDW clock/9600"), [0x80, 2]);
+}
+
+/// Each value is that assembler's own, except for TASM's, which follow its manual.
+#[test]
+fn each_assembler_has_its_own_arithmetic() {
+    let by = |name, cases| check(dialect(name), cases);
+    by(
+        Dialect::As,
+        &[("6&3+1", 3), ("2^3", 8), ("5!1", 4), ("1=1", 1), ("-1<0", 1), ("-6/2", 0xFFFD)],
+    );
+    by(Dialect::Asm85, &[("6&3+1", 4), ("-6/2", 0x7FFD), ("NOT 1", 0), ("2+3 AND 1", 0xFFFF)]);
+    by(Dialect::Z80pack, &[("1|2&4", 0), ("-1>>8", 0xFF), ("1=1", 0xFFFF)]);
+    by(Dialect::M80, &[("0FFFAH/2", 0xFFFD), ("HIGH 12F0H+1", 0x13)]);
+    by(Dialect::Tasm, &[("1 + 2*3 + 4", 13), ("2>1", 1)]);
+    by(Dialect::Sb, &[("1+2*3", 9), ("~1+1", 0xFFFD), ("7\\4", 3), ("%1.0000", 16)]);
+    by(Dialect::Pretty, &[("1+1<<4", 32), ("1|1^1", 1), ("1+1 shl 4", 17)]);
+}
+
+#[test]
+fn a_value_that_depends_on_the_assembler_is_warned_of() {
+    assert_eq!(warned(default(), "DB 6&3+1", 1, "03H to Macro Assembler AS"), [4]);
+    assert_eq!(warned(default(), "DB 1 OR 2 AND 4", 1, "z80asm"), [1]);
+    assert_eq!(warned(default(), ".DB 1+2*3", 1, "09H to TASM"), [7]);
+    assert_eq!(bytes(default(), "DB 1+2*3,(6&3)+1\nDW 0F8A3H/256"), [7, 3, 0xF8, 0]);
 }

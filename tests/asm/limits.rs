@@ -56,3 +56,15 @@ fn a_flood_of_errors_is_cut_short() {
 fn forward_references_do_not_count_as_errors() {
     assert_eq!(bytes(default(), "DW last\n".repeat(3000) + "last:"), [0x70, 0x17].repeat(3000));
 }
+
+#[test]
+fn defines_and_duplicates_that_multiply() {
+    let doubling = |last| {
+        let steps = (0..60).map(|n| format!("#define n{n} n{0} n{0}\n", n + 1));
+        format!("{}#define n60 {last}\nDB n0", steps.collect::<String>())
+    };
+    check(&doubling("1"), "limit of 10000 bytes");
+    check(&doubling(""), "limit of 10000 bytes");
+    check("DB 60000 DUP (60000 DUP (0))", "limit of 8 MiB");
+    check(&format!("DB {}0", "1 DUP ".repeat(1000)), "limit of 200 levels");
+}

@@ -45,7 +45,7 @@ fn repeats() {
     );
     assert_eq!(bytes(default(), "IRP p,<B,D,PSW>\nPUSH p\nENDM"), [0xC5, 0xD5, 0xF5]);
     assert_eq!(bytes(default(), "IRP p,<<1,2>,3>\nDB p,0\nENDM"), [1, 2, 0, 3, 0]);
-    assert_eq!(bytes(default(), "IRPC c,xyz\nDB '&c'\nENDM"), b"xyz");
+    assert_eq!(bytes(default(), "IRPC c,XYZ\nDB '&c'\nENDM"), b"XYZ");
     assert_eq!(bytes(default(), "IRP p,<>\nDB 7\nENDM\nIRPC c,\nDB 8\nENDM"), [7, 8]);
     assert_eq!(bytes(default(), "REPT 2 ! REPT 2 ! DB 1 ! ENDM ! DB 2 ! ENDM"), [1, 1, 2, 1, 1, 2]);
 }

@@ -14,6 +14,7 @@ mod macros;
 #[cfg(feature = "cli")]
 mod manual;
 mod round_trip;
+mod signs;
 mod symbols;
 
 use jit85::Model;

@@ -1,92 +1,149 @@
-//! IF, ELSE and ENDIF.
+//! IF, ELSEIF, ELSE and ENDIF.
 
-use super::reports;
-use super::state::{Conditional, Line, Pass};
+use super::state::{Branch, Conditional, Line, Pass};
 use crate::asm::directive::{Directive, Test};
+use crate::asm::operator::Truth;
 use crate::asm::problem::{Problem, Severity};
-use crate::asm::settings::Dialect;
+use crate::asm::scope::Use;
 use crate::asm::statement::Statement;
-use crate::asm::{lexer, number};
+use crate::asm::{lexer, macros, number};
 
 impl Pass<'_> {
     pub(super) fn is_active(&self) -> bool {
-        self.conditionals.last().is_none_or(|innermost| innermost.holds == Some(!innermost.in_else))
+        self.conditionals.last().is_none_or(|innermost| innermost.branch == Branch::Taken)
     }
 
-    /// Acts on the statement if it is one of the three, which count even in skipped text.
+    pub(super) fn is_first_pass_only(&self) -> bool {
+        self.conditionals.last().is_some_and(|innermost| innermost.is_first_pass)
+    }
+
+    /// Acts on the statement if it is one of the four, which count even in skipped text.
     pub(super) fn conditional(&mut self, line: Line<'_>, statement: &Statement<'_>) -> bool {
-        let Some(directive @ (Directive::If(_) | Directive::Else | Directive::Endif)) =
-            statement.directive()
-        else {
+        let Some(directive) = statement.directive().filter(|it| it.is_conditional()) else {
             return false;
         };
         let is_active = self.is_active();
         if is_active {
             self.labels(line, &statement.labels);
         }
-        let word = statement.word;
+        if let Directive::If(test) = directive {
+            let branch = if is_active { self.branch(line, statement, test) } else { Branch::Past };
+            let is_first_pass = self.is_first_pass_only() || test == Test::FirstPass;
+            self.conditionals.push(Conditional {
+                origin: line.origin,
+                branch,
+                in_else: false,
+                is_first_pass,
+            });
+            return true;
+        }
         // A macro cannot close what its caller opened.
         let floor = self.frames.last().map_or(0, |frame| frame.conditionals);
-        match (directive, self.conditionals[floor..].last_mut()) {
-            (Directive::If(test), _) => {
-                let holds = is_active.then(|| self.test(line, statement, test)).flatten();
-                self.conditionals.push(Conditional { origin: line.origin, holds, in_else: false });
+        match (self.conditionals.len() > floor).then(|| self.conditionals.pop()).flatten() {
+            Some(_) if directive == Directive::Endif => {}
+            Some(open) => {
+                let next = self.next_branch(line, statement, open);
+                self.conditionals.push(next);
             }
-            (_, None) => {
-                self.report(line, *Problem::error(word, format!("this `{word}` has no IF")))
+            None => {
+                let word = statement.word;
+                self.report(line, *Problem::error(word, format!("this `{word}` has no IF")));
             }
-            (Directive::Else, Some(open)) => {
-                let origin = open.origin;
-                if std::mem::replace(&mut open.in_else, true) {
-                    let problem = Problem::error(word, "this IF has had its ELSE");
-                    self.report(line, *problem.related(origin, "the IF is here"));
-                } else if !statement.operands.is_empty() {
-                    let problem = Problem::error(statement.operands, "`ELSE` takes no operand");
-                    self.report(line, *problem.advise("another IF needs its own line and ENDIF"));
-                }
-            }
-            _ => drop(self.conditionals.pop()),
         }
         true
     }
 
+    fn next_branch(
+        &mut self,
+        line: Line<'_>,
+        statement: &Statement<'_>,
+        open: Conditional,
+    ) -> Conditional {
+        let test = match statement.directive() {
+            // ELSEIF without a test is ELSE.
+            Some(Directive::ElseIf(test)) if !statement.operands.is_empty() => Some(test),
+            _ => None,
+        };
+        if open.in_else {
+            let problem = Problem::error(statement.word, "this IF has had its ELSE");
+            self.report(line, *problem.related(open.origin, "the IF is here"));
+        } else if test.is_none() && !statement.operands.is_empty() {
+            let problem = Problem::error(statement.operands, "`ELSE` takes no operand");
+            self.report(line, *problem.advise("for another test, write ELSEIF"));
+        }
+        let is_first_pass = self.is_first_pass_only();
+        // What follows the branch of IF1 is for the last pass.
+        let ends_first_pass = open.branch == Branch::Taken && open.is_first_pass && !is_first_pass;
+        let branch = match open.branch == Branch::Sought || ends_first_pass {
+            true => test.map_or(Branch::Taken, |test| self.branch(line, statement, test)),
+            false => Branch::Past,
+        };
+        Conditional { branch, in_else: test.is_none(), is_first_pass, ..open }
+    }
+
+    fn branch(&mut self, line: Line<'_>, statement: &Statement<'_>, test: Test) -> Branch {
+        match self.test(line, statement, test) {
+            Some(true) => Branch::Taken,
+            Some(false) => Branch::Sought,
+            None => Branch::Past,
+        }
+    }
+
     fn test(&mut self, line: Line<'_>, statement: &Statement<'_>, test: Test) -> Option<bool> {
         let text = statement.operands;
+        let needs = |what| Problem::error(text, format!("`{}` needs {what}", statement.word));
         match test {
             // The operand of NUL may hold commas.
-            Test::True => self.value(line, text).map(|value| self.is_true(line, text, value)),
-            Test::Zero => self.value(line, text).map(|value| value == 0),
+            Test::True => {
+                let value = self.evaluate(line, text, Use::Condition)?;
+                Some(self.is_true(line, text, value))
+            }
+            Test::Zero => Some(self.evaluate(line, text, Use::Condition)? == 0),
             Test::Defined | Test::Undefined => {
                 let name = Some(text).filter(|text| lexer::is_name(text));
-                let problem = || Problem::error(text, format!("`{}` needs a name", statement.word));
-                let name = self.check(line, name.ok_or_else(problem))?;
-                let is_defined = self.names.get(name).is_some_and(|name| self.names.is_above(name));
+                let name = self.check(line, name.ok_or_else(|| needs("a name")))?;
+                let is_defined = self.defines.contains(name) || self.names.is_defined_above(name);
                 Some(is_defined == (test == Test::Defined))
             }
             Test::Blank | Test::NotBlank => {
                 let inside = text.strip_prefix('<').and_then(|text| text.strip_suffix('>'));
                 Some(inside.unwrap_or(text).trim_ascii().is_empty() == (test == Test::Blank))
             }
-            Test::Unsupported => self.check(line, Err(reports::unsupported(statement.word))),
+            Test::Identical | Test::Different => {
+                let texts = self.check(line, macros::arguments(text, self.rules.macros))?;
+                let texts = <[_; 2]>::try_from(texts).map_err(|_| needs("two arguments"));
+                let [first, second] = self.check(line, texts)?;
+                Some((first == second) == (test == Test::Identical))
+            }
+            // One value is compared with zero.
+            Test::Equal | Test::Unequal => {
+                let operands = self.operands(line, statement, 2);
+                let first = self.value(line, operands.first()?)?;
+                let second = operands.get(1).map_or(Some(0), |it| self.value(line, it))?;
+                Some((first == second) == (test == Test::Equal))
+            }
+            // Names and macros from a first pass last, so both are taken.
+            Test::FirstPass | Test::LastPass => Some(true),
         }
     }
 
     /// Intel and Digital Research test the lowest bit, and later assemblers the whole value.
-    fn is_true(&mut self, line: Line<'_>, text: &str, value: u16) -> bool {
-        if self.settings.dialect != Dialect::Auto {
-            return value & 1 == 1;
+    fn is_true(&mut self, line: Line<'_>, text: &str, value: i32) -> bool {
+        if value == 0 || Truth::LowestBit.holds(value) {
+            return value != 0;
         }
         // Where true is 1, NOT true is FFFEh, and everybody means that to be false.
-        let is_not_one = value == !1;
-        let holds = value != 0 && !is_not_one;
+        let is_not_one = self.reading.is_common && value == 0xFFFE;
+        let own = self.rules.arithmetic.truth.holds(value) && !is_not_one;
+        let (holds, dissenter) =
+            self.reading.settle(own, |rival| Some(rival.arithmetic.truth.holds(value)));
         let is_plain = is_not_one && lexer::tokens(text).any(|token| token.is("NOT"));
-        if value != 0 && value & 1 == 0 && !is_plain {
+        if dissenter.is_some() && !is_plain {
             let message = format!(
                 "{} is taken as {holds}, but assemblers disagree on even numbers",
-                number::spell(value, 2)
+                number::spell(value as u16, 2)
             );
-            let help =
-                "compare it with `NE 0`; with `Assembler::dialect`, only the lowest bit counts";
+            let help = "compare it with `NE 0`, or choose with `Assembler::dialect`";
             self.report(line, *Problem::warning(text, message).advise(help));
         }
         holds

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use super::state::{Flow, Frame, Line, Pass, Purpose, Recording, Stop};
 use crate::asm::directive::Directive;
-use crate::asm::macros::{self, Argument, Bindings, Body, Macro};
+use crate::asm::macros::{self, Argument, Bindings, Body, Macro, Substitution};
 use crate::asm::names::{self, LOCAL_PREFIX};
+use crate::asm::number::Base;
 use crate::asm::problem::{Problem, Severity};
-use crate::asm::settings::{Dialect, Radix};
+use crate::asm::rules::{MacroRules, Rules};
 use crate::asm::statement::Statement;
 use crate::asm::{lexer, limits, number};
 use crate::image::text::quoted;
@@ -15,10 +16,9 @@ use crate::image::text::quoted;
 impl Pass<'_> {
     pub(super) fn start_macro(&mut self, line: Line<'_>, statement: &Statement<'_>) {
         let parameters = self.parameters(line, statement.operands);
-        let purpose = self.defined_name(line, statement).map(|name| Purpose::Define {
-            name: names::key(name, self.settings.dialect),
-            parameters,
-        });
+        let purpose = self
+            .defined_name(line, statement)
+            .map(|name| Purpose::Define { name: names::key(name, self.rules), parameters });
         self.start_recording(line, purpose);
     }
 
@@ -48,10 +48,7 @@ impl Pass<'_> {
         if values.is_empty() {
             values.push(String::new());
         }
-        Some(Purpose::ForEach {
-            parameter: names::key(name.trim_ascii(), self.settings.dialect),
-            values,
-        })
+        Some(Purpose::ForEach { parameter: names::key(name.trim_ascii(), self.rules), values })
     }
 
     fn parameters(&mut self, line: Line<'_>, text: &str) -> Vec<String> {
@@ -60,41 +57,68 @@ impl Pass<'_> {
             if !lexer::is_name(name) {
                 self.report(line, *Problem::error(name, format!("{} is not a name", quoted(name))));
             }
-            parameters.push(names::key(name, self.settings.dialect));
+            parameters.push(names::key(name, self.rules));
         }
         parameters
     }
 
     fn arguments(&mut self, line: Line<'_>, text: &str) -> Option<Vec<String>> {
-        let arguments = self.check(line, macros::arguments(text, self.settings.dialect))?;
+        let arguments = self.check(line, macros::arguments(text, self.rules.macros))?;
+        let arguments = self.settle_escapes(line, text, arguments);
         let texts = arguments.into_iter().map(|argument| match argument {
             Argument::Text(text) => text,
             Argument::Expression(text) => {
                 let value = self.value(line, text).unwrap_or(0);
-                match self.settings.radix {
-                    Radix::Decimal => value.to_string(),
-                    Radix::Hexadecimal => number::spell(value, 1),
+                match self.base() {
+                    Base::Decimal => value.to_string(),
+                    Base::Hexadecimal | Base::HexadecimalUnlessMarked => number::spell(value, 1),
                 }
             }
         });
         Some(texts.collect())
     }
 
+    /// `!` and `^` each make the next character plain to some assemblers, and are kept by others.
+    fn settle_escapes<'a>(
+        &mut self,
+        line: Line<'_>,
+        text: &'a str,
+        own: Vec<Argument<'a>>,
+    ) -> Vec<Argument<'a>> {
+        if !text.contains(['!', '^']) {
+            return own;
+        }
+        let (arguments, dissenter) = self.reading.settle(own, |rival: &Rules| {
+            macros::arguments(text, MacroRules { escape: rival.macros.escape, ..self.rules.macros })
+                .ok()
+        });
+        if let Some((owner, escape)) = dissenter.and_then(|it| Some((it.owner, it.macros.escape?)))
+        {
+            let message = format!("`{escape}` is kept in this argument, but dropped by {owner}");
+            let help = "there it makes the next character plain; choose with `Assembler::dialect`";
+            self.report(line, *Problem::warning(text, message).advise(help));
+        }
+        arguments
+    }
+
     fn start_recording(&mut self, line: Line<'_>, purpose: Option<Purpose>) {
         let purpose = purpose.unwrap_or(Purpose::Discard);
         self.recording =
-            Some(Recording { purpose, origin: line.origin, body: Body::new(), inner: 0 });
+            Some(Recording { purpose, origin: line.origin, body: Body::default(), inner: 0 });
     }
 
     /// Adds a statement to the open body, or acts on the body if this is its ENDM.
     pub(super) fn record(&mut self, line: Line<'_>, code: &str, statement: &Statement<'_>) -> Flow {
         let Some(mut recording) = self.recording.take() else { return Ok(()) };
+        let has_labels = !statement.directive().is_some_and(Directive::defines_name);
+        if !self.rules.macros.has_marks && has_labels && recording.inner == 0 {
+            let labels = statement.labels.iter().map(|label| names::key(label.name, self.rules));
+            recording.body.locals.extend(labels);
+        }
         match statement.directive() {
             Some(Directive::Endm) if recording.inner == 0 => {
-                let labels = statement.labels.iter();
-                recording
-                    .body
-                    .extend(labels.map(|label| (format!("{}:", label.name), line.origin)));
+                let labels = statement.labels.iter().map(|label| format!("{}:", label.name));
+                recording.body.statements.extend(labels.map(|label| (label, line.origin)));
                 return self.use_recording(line, recording);
             }
             Some(Directive::Endm) => recording.inner -= 1,
@@ -102,7 +126,7 @@ impl Pass<'_> {
             _ => {}
         }
         if !code.trim_ascii().is_empty() {
-            recording.body.push((code.trim_ascii_end().to_owned(), line.origin));
+            recording.body.statements.push((code.trim_ascii_end().to_owned(), line.origin));
         }
         self.recording = Some(recording);
         Ok(())
@@ -158,11 +182,16 @@ impl Pass<'_> {
 
     pub(super) fn local(&mut self, line: Line<'_>, statement: &Statement<'_>) {
         for name in self.parameters(line, statement.operands) {
-            self.locals += 1;
+            let fresh = self.fresh_name();
             if let Some(frame) = self.frames.last_mut() {
-                frame.bindings.insert(name, format!("{LOCAL_PREFIX}{:04}", self.locals));
+                frame.bindings.insert(name, fresh);
             }
         }
+    }
+
+    fn fresh_name(&mut self) -> String {
+        self.locals += 1;
+        format!("{LOCAL_PREFIX}{:04}", self.locals)
     }
 
     /// Assembles the body once for each set of bindings, or until EXITM.
@@ -174,7 +203,10 @@ impl Pass<'_> {
     ) -> Flow {
         let conditionals = self.conditionals.len();
         let flow = self.nested(line, |pass| {
-            rounds.try_for_each(|bindings| {
+            rounds.try_for_each(|mut bindings| {
+                for label in &body.locals {
+                    bindings.entry(label.clone()).or_insert_with(|| pass.fresh_name());
+                }
                 pass.spend(
                     line,
                     bindings.keys().map(|name| name.len() + size_of::<String>()).sum(),
@@ -184,8 +216,7 @@ impl Pass<'_> {
                 pass.frames.pop();
                 flow?;
                 pass.close_recording();
-                // Digital Research's own DISKDEF.LIB leaves it to ENDM to close an IF.
-                if pass.settings.dialect != Dialect::Dri {
+                if !pass.rules.macros.endm_closes_if {
                     pass.close_conditionals(conditionals, &Severity::Warning);
                 }
                 pass.conditionals.truncate(conditionals);
@@ -201,13 +232,16 @@ impl Pass<'_> {
 
     fn round(&mut self, body: &Body) -> Flow {
         let frame = self.frames.len() - 1;
-        for (written, origin) in body {
-            let text =
-                macros::substitute(written, &self.frames[frame].bindings, self.settings.dialect);
+        for (written, origin) in &body.statements {
+            let Substitution { text, quotes_small_letters } =
+                macros::substitute(written, &self.frames[frame].bindings, self.rules);
             let line = Line { text: &text, origin: *origin };
             self.spend(line, text.len().max(written.len()))?;
             if self.is_active() {
                 self.list(|listing| listing.expanded_line(origin.line + 1, &text));
+                if quotes_small_letters {
+                    self.check_capitals(line);
+                }
             }
             self.line(line)?;
         }

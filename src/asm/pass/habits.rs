@@ -6,10 +6,11 @@ use super::state::{Line, Pass};
 use crate::asm::directive::Directive;
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::mnemonic::Mnemonic;
-use crate::asm::number;
+use crate::asm::number::{self, Base};
 use crate::asm::origin::Origin;
 use crate::asm::problem::{Problem, Severity, Topic};
-use crate::asm::settings::{Dialect, Radix};
+use crate::asm::rules::Rules;
+use crate::asm::settings::Dialect;
 use crate::asm::statement::{self, Label, Operation, Statement};
 use crate::image::similar;
 use crate::image::text::quoted;
@@ -18,7 +19,7 @@ const IN_COMMENT: &str = "this looks like an instruction, but is read as part of
 
 impl Pass<'_> {
     /// Looks at what comes before the operation.
-    pub(super) fn check_start(&mut self, line: Line<'_>, statement: &Statement<'_>) {
+    pub(super) fn check_label(&mut self, line: Line<'_>, statement: &Statement<'_>) {
         if let (Some(number), Dialect::Auto) = (statement.line_number, self.settings.dialect) {
             let message = format!("{} is taken for a line number and ignored", quoted(number));
             let problem = Problem::new(Severity::Habit(Topic::LineNumber), number, message)
@@ -26,12 +27,27 @@ impl Pass<'_> {
             self.report(line, *problem);
         }
         let [Label { name, has_colon: false }] = statement.labels[..] else { return };
-        if !statement.operands.is_empty() || self.names.is_used(name) || !self.reports.has_room() {
+        // In `XCHG RET` and `TITLE CALL IT`, the first word may as well be the operation.
+        let is_operation = || match self.operation(name) {
+            Some(Operation::Instruction(mnemonic)) => !mnemonic.is_undocumented(),
+            Some(Operation::Directive(directive)) => {
+                !Directive::is_rare(name)
+                    && matches!(statement.operation, Some(Operation::Instruction(_)))
+                    && directive != Directive::Ignored
+            }
+            _ => false,
+        };
+        let qualified = self.names.qualified(name);
+        if !self.reports.has_room()
+            || !(statement.operands.is_empty() || is_operation())
+            || self.names.is_used(&qualified)
+        {
             return;
         }
         // `HTL` alone is a valid label, and so is the first word of `JMPP END`.
-        let meant = meant_operation(name);
+        let meant = meant_operation(name).filter(|meant| !meant.eq_ignore_ascii_case(name));
         let could_be_operation = statement.operation.is_none()
+            || is_operation()
             || meant.and_then(Mnemonic::named).is_some_and(|meant| meant.length() == 3);
         if could_be_operation && !statement.directive().is_some_and(Directive::defines_name) {
             let message = format!("{} is taken for a label, which nothing uses", quoted(name));
@@ -39,7 +55,7 @@ impl Pass<'_> {
                 Some(meant) => format!("did you mean `{meant}`? If it is a label, add a colon"),
                 None => "if it is a label, add a colon".to_owned(),
             };
-            let problem = Problem::new(Severity::UnlessUsed(name.to_owned()), name, message);
+            let problem = Problem::new(Severity::UnlessUsed(qualified.into_owned()), name, message);
             self.report(line, *problem.help(help));
         }
     }
@@ -63,7 +79,7 @@ impl Pass<'_> {
 
     /// To Digital Research, `; save it! MOV B,A` holds an instruction.
     pub(super) fn check_comment(&mut self, line: Line<'_>, comment: &str) {
-        if self.settings.dialect != Dialect::Auto || !self.is_active() {
+        if !self.is_active() || !self.reading.rivals.iter().any(|rival| rival.bang_ends_comment) {
             return;
         }
         if let Some(code) = comment.split('!').skip(1).find_map(instruction_in) {
@@ -75,11 +91,73 @@ impl Pass<'_> {
         }
     }
 
+    /// To Intel and Microsoft, the `!` in `show a!b` is part of the argument.
+    pub(super) fn check_bang_after_call(
+        &mut self,
+        line: Line<'_>,
+        statement: &Statement<'_>,
+        rest: Option<&str>,
+    ) {
+        if let (Some(Operation::Macro(_)), Some(rest)) = (&statement.operation, rest)
+            && let Some(rival) = self.reading.rivals.iter().find(|it| it.macros.escape == Some('!'))
+            && line.text[..line.text.len() - rest.len()].ends_with('!')
+            && matches!(self.parse(rest).operation, None | Some(Operation::Unknown))
+        {
+            let message = format!(
+                "`!` ends this call, but makes the next character plain for {}",
+                rival.owner
+            );
+            let problem = Problem::warning(statement.operands, message);
+            self.report(line, *problem.advise("choose with `Assembler::dialect`"));
+        }
+    }
+
+    /// Called where an argument brings small letters into a string.
+    pub(super) fn check_capitals(&mut self, line: Line<'_>) {
+        let changes = |rival: &&&Rules| rival.macros.capitalises && !self.rules.macros.capitalises;
+        if let Some(rival) = self.reading.rivals.iter().find(changes) {
+            let message = format!(
+                "the argument keeps its small letters, which become capitals for {}",
+                rival.owner
+            );
+            let problem = Problem::new(Severity::Habit(Topic::Capitals), line.text.trim(), message);
+            self.report(line, *problem.advise("choose with `Assembler::dialect`"));
+        }
+    }
+
+    /// Warns if a run would start in data. Returns where the code is, if that data lies apart.
+    pub(super) fn check_start(&mut self) -> Option<u16> {
+        let first = self.first_instruction.filter(|_| self.image.entry().is_none())?;
+        let (start, bytes) = self.image.segments().next()?;
+        let instructions = &self.is_instruction[usize::from(start)..][..bytes.len()];
+        // A jump is often written as data.
+        if instructions[0] || Mnemonic::named("JMP")?.base_opcode() == bytes[0] {
+            return None;
+        }
+        let code_start = (!instructions.contains(&true)).then_some(first);
+        let [start_text, first] = [start, first].map(|address| number::spell(address, 4));
+        let message = match code_start {
+            Some(_) => format!(
+                "the lowest address, {start_text}, holds data, so a run of this source starts at its first instruction, {first}"
+            ),
+            None => format!(
+                "a run starts in this data, at {start_text}; the first instruction is at {first}"
+            ),
+        };
+        let origin = self.origins[usize::from(start)];
+        let text = self.sources.line(origin).text.to_owned();
+        let problem =
+            Problem::warning(text.trim(), message).advise("name the entry point: `END label`");
+        self.report(Line { text: &text, origin }, *problem);
+        code_start
+    }
+
     /// Lab sheets write `LDA 2050` and mean 2050H.
     pub(super) fn check_address(&mut self, line: Line<'_>, operand: &str) {
         self.check_decimal(line, operand, Severity::Habit(Topic::DecimalAddress));
         // They also write addresses with four digits, so `CALL ADD` lacks its label.
-        if self.settings.radix == Radix::Hexadecimal
+        if self.base() != Base::Decimal
+            && !operand.starts_with(['$', '@'])
             && operand.len() < 4
             && lexer::is_name(operand)
             && self.names.get(operand).is_none()
@@ -96,12 +174,14 @@ impl Pass<'_> {
     }
 
     fn check_decimal(&mut self, line: Line<'_>, operand: &str, severity: Severity) {
-        if (self.settings.radix, self.settings.dialect) == (Radix::Decimal, Dialect::Auto)
+        if self.base() == Base::Decimal
+            && self.reading.is_common
             && operand.len() == 4
             && operand.bytes().all(|byte| byte.is_ascii_hexdigit())
-            && let Ok(address @ 10..) = number::parse(operand, Radix::Decimal)
+            && let Ok(address @ 10..) = number::parse(operand, Base::Decimal)
         {
-            let message = format!("`{operand}` has no H, so it is {}", number::spell(address, 4));
+            let message =
+                format!("`{operand}` has no H, so it is {}", number::spell(address as u16, 4));
             let problem = Problem::new(severity, operand, message);
             self.report(line, *problem.help(number::hexadecimal_advice(operand)));
         }
@@ -117,8 +197,7 @@ impl Pass<'_> {
         }
         let file = Arc::clone(self.sources.file(line.origin.file));
         let is_code = |text: &str| {
-            let code = statement::split(text, Dialect::Auto, |_| false).code;
-            let statement = Statement::parse(code, |word| self.operation(word));
+            let statement = self.parse(statement::split(text, self.rules, |_| false).code);
             match statement.operation {
                 Some(Operation::Instruction(mnemonic)) => fits(mnemonic, statement.operands),
                 _ => matches!(statement.directive(), Some(Directive::Db | Directive::Dw)),
@@ -187,7 +266,7 @@ fn meant_operation(word: &str) -> Option<&'static str> {
 
 /// The instruction that a piece of a comment would be, if it were code.
 fn instruction_in(text: &str) -> Option<&str> {
-    let code = statement::split(text, Dialect::Auto, |_| false).code.trim_ascii();
+    let code = statement::split(text, Rules::of(Dialect::Auto), |_| false).code.trim_ascii();
     let word = Token::first(code);
     fits(Mnemonic::named(&word.text.to_ascii_uppercase())?, word.rest).then_some(code)
 }

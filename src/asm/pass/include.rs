@@ -44,7 +44,11 @@ impl Pass<'_> {
             "" => Err("the name of the file is missing".to_owned()),
             _ => self
                 .sources
-                .include(line.origin.file, &format!("{name}{extension}"))
+                .include(
+                    line.origin.file,
+                    &format!("{name}{extension}"),
+                    &self.settings.include_folders,
+                )
                 .map_err(|cause| format!("cannot include {}: {cause}", quoted(name))),
         };
         let Some(file) = self.check(line, file.map_err(|message| Problem::error(operand, message)))

@@ -3,9 +3,8 @@
 use super::state::{Line, Pass};
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::mnemonic::{self, Mnemonic};
-use crate::asm::number;
+use crate::asm::number::{self, Base};
 use crate::asm::problem::{Problem, Result};
-use crate::asm::settings::{Dialect, Radix};
 use crate::asm::statement::Statement;
 use crate::image::text::quoted;
 use crate::isa::{Field, Model, Opcode, Operand, Operation, Syntax};
@@ -112,15 +111,19 @@ impl Pass<'_> {
         position: usize,
     ) -> Result<'a, &'static str> {
         let operand = operands[position];
-        let found = match (self.scope().register(operand), mnemonic.name, self.settings.dialect) {
-            (Some("A"), "PUSH" | "POP", Dialect::Dri) => Some("PSW"),
-            (found, ..) => found,
-        };
+        let found = self.scope().register(operand);
         let is_taken = |name| {
             mnemonic.forms.iter().any(|form| form.fields[position] == Some(Field::Name(name)))
         };
         if let Some(register) = found.filter(|&register| is_taken(register)) {
             return Ok(register);
+        }
+        let is_alias = |alias: &str| alias.eq_ignore_ascii_case(found.unwrap_or(operand));
+        if let Some(&(_, pair)) = self.rules.pairs.iter().find(|(alias, _)| is_alias(alias))
+            && is_taken(pair)
+            && !is_taken("A")
+        {
+            return Ok(pair);
         }
         let choices = mnemonic.registers(position);
         let message =
@@ -141,8 +144,7 @@ impl Pass<'_> {
         }
         let mut help = counterpart(mnemonic)
             .map(|other| format!("for a register, use {other}: `{other} {}`", operands.join(",")));
-        if self.settings.radix == Radix::Hexadecimal
-            && number::spelled_by(operand, Radix::Hexadecimal).is_some()
+        if self.base() != Base::Decimal && number::spelled_by(operand, Base::Hexadecimal).is_some()
         {
             let number = format!("for the number, write `0{operand}`");
             help = Some(help.map_or(number.clone(), |help| format!("{help}; {number}")));

@@ -9,6 +9,8 @@ mod expansion;
 mod habits;
 mod include;
 mod instruction;
+mod lines;
+mod lists;
 mod operand;
 mod placing;
 mod reports;
@@ -19,16 +21,15 @@ use std::sync::Arc;
 
 use super::assembly::Assembly;
 use super::diagnostic::Diagnostics;
-use super::directive::Directive;
-use super::limits;
+use super::directive::{Definition, Directive, Processor};
 use super::listing::Listing;
-use super::mnemonic::Mnemonic;
 use super::names::{self, Names};
 use super::origin::{FileId, MAIN, Origin};
 use super::problem::{Problem, Severity};
 use super::settings::Assembler;
 use super::source::Sources;
-use super::statement::{self, Operation, Statement};
+use super::statement::{Operation, Statement};
+use super::{foreign, limits, signs};
 use crate::image::text::quoted;
 use state::{Flow, Line, Pass, Stop};
 
@@ -36,13 +37,15 @@ pub(super) fn assemble(
     settings: &Assembler,
     mut sources: Sources,
 ) -> Result<Assembly, Diagnostics> {
-    let mut names = Names::new(settings.dialect);
+    let reading = signs::reading(settings.dialect, sources.file(MAIN));
+    let definitions = sources.add_text("<definitions>", &settings.definitions);
+    let mut names = Names::new(&reading.rules);
     let mut passes = 0;
     loop {
         passes += 1;
         names.start_pass();
-        let mut pass = Pass::new(settings, &mut sources, &mut names);
-        match pass.file(MAIN) {
+        let mut pass = Pass::new(settings, &reading, &mut sources, &mut names);
+        match pass.file(definitions).and_then(|()| pass.file(MAIN)) {
             Err(Stop::Assembly(diagnostics)) => return Err(diagnostics),
             // END may stand inside an IF.
             Err(Stop::Source | Stop::Expansion) => {}
@@ -53,11 +56,13 @@ pub(super) fn assemble(
             Some((name, origin)) => return Err(pass.unsettled(&name, origin)),
             None => {}
         }
-        let Pass { image, origins, listing, reports, .. } = pass;
-        let warnings = reports.finish(&names, &sources)?;
-        let symbols = names.to_symbols();
+        let code_start = settings.checks_start.then(|| pass.check_start()).flatten();
+        let reports = std::mem::take(&mut pass.reports).finish(pass.names, pass.sources);
+        let warnings = reports.map_err(|errors| pass.foreign().unwrap_or(errors))?;
+        let Pass { image, origins, listing, .. } = pass;
+        let symbols = names.into_symbols();
         let listing = listing.map(|listing| listing.finish(&symbols));
-        return Ok(Assembly { image, symbols, warnings, listing, sources, origins });
+        return Ok(Assembly { image, symbols, warnings, listing, sources, origins, code_start });
     }
 }
 
@@ -68,6 +73,12 @@ impl Pass<'_> {
         let message = format!("{name} still changes after the limit of {limit} passes");
         let help = "define the names that ORG, DS, IF, REPT and EQU use above those lines";
         self.only(line, *Problem::error(line.text.trim(), message).advise(help))
+    }
+
+    /// One message for all the errors, if they come of the source being for another kind of tool.
+    fn foreign(&self) -> Option<Diagnostics> {
+        let (origin, problem) = foreign::explain(self.sources)?;
+        Some(self.only(Line { text: self.sources.line(origin).text, origin }, *problem))
     }
 
     fn file(&mut self, id: FileId) -> Flow {
@@ -87,30 +98,8 @@ impl Pass<'_> {
             self.line(line)?;
         }
         self.close_recording();
-        Ok(())
-    }
-
-    fn line(&mut self, line: Line<'_>) -> Flow {
-        if line.text.len() > limits::LINE_BYTES {
-            let limit = limits::LINE_BYTES;
-            return Err(self.refuse(line, format!("the line exceeds the limit of {limit} bytes")));
-        }
-        let mut rest = Some(line.text);
-        while let Some(text) = rest {
-            let split = statement::split(text, self.settings.dialect, |code| {
-                let start = Statement::parse(code, |word| self.operation(word));
-                start.operands.is_empty()
-                    && matches!(start.operation, Some(Operation::Macro(_) | Operation::Unknown))
-            });
-            let statement = Statement::parse(split.code, |word| self.operation(word));
-            if self.recording.is_some() {
-                self.record(line, split.code, &statement)?;
-            } else if !self.conditional(line, &statement) && self.is_active() {
-                self.check_semicolon(line, &statement, split.comment);
-                self.statement(line, &statement)?;
-            }
-            self.check_comment(line, split.comment);
-            rest = split.rest;
+        if self.comment_until.take().is_some() {
+            self.report_at(self.site, Severity::Error, "the file ends inside a `.COMMENT`");
         }
         Ok(())
     }
@@ -118,17 +107,15 @@ impl Pass<'_> {
     /// A macro hides an instruction of the same name, which is how 8080 sources gained RIM.
     fn operation(&self, word: &str) -> Option<Operation> {
         if !self.macros.is_empty()
-            && let Some(found) = self.macros.get(&names::key(word, self.settings.dialect))
+            && let Some(found) = self.macros.get(&names::key(word, self.rules))
         {
             return Some(Operation::Macro(Rc::clone(found)));
         }
-        let word = word.to_ascii_uppercase();
-        let instruction = Mnemonic::named(&word).map(Operation::Instruction);
-        instruction.or_else(|| Directive::named(&word).map(Operation::Directive))
+        Operation::named(word, self.rules)
     }
 
     fn statement<'a>(&mut self, line: Line<'a>, statement: &Statement<'a>) -> Flow {
-        self.check_start(line, statement);
+        self.check_label(line, statement);
         match statement.directive() {
             Some(Directive::Org) => {}
             Some(directive) if directive.defines_name() => {
@@ -153,22 +140,37 @@ impl Pass<'_> {
         statement: &Statement<'a>,
         directive: Directive,
     ) -> Flow {
+        let Statement { word, operands, .. } = *statement;
         match directive {
             Directive::Org => self.org(line, statement),
             Directive::Equ => self.assign(line, statement, names::Role::Constant),
             Directive::Set => self.assign(line, statement, names::Role::Variable),
-            Directive::Db | Directive::Dc => self.bytes(line, statement),
-            Directive::Dw => self.words(line, statement),
-            Directive::Ds => self.space(line, statement)?,
+            Directive::Db
+            | Directive::Dc
+            | Directive::Dw
+            | Directive::Text(_)
+            | Directive::Mixed
+            | Directive::HexString => self.data(line, statement, directive)?,
+            Directive::Space(how) => self.space(line, statement, how)?,
+            Directive::Phase => self.start_phase(line, statement),
+            Directive::Dephase => self.phase = 0,
+            Directive::Begin => self.set_entry(line, statement),
+            Directive::Module => self.names.enter_module(operands),
             Directive::Mvx => self.move_pair(line, statement),
             Directive::End => return self.end(line, statement),
-            Directive::Include => self.include(line, statement.operands, "")?,
-            Directive::Maclib => self.include(line, statement.operands, ".LIB")?,
+            Directive::Include(extension) => self.include(line, operands, extension)?,
+            Directive::Define(Definition::Remove) => self.defines.remove(operands),
+            Directive::Define(definition) => {
+                let result = match definition {
+                    Definition::Continue => self.defines.extend(operands),
+                    _ => self.defines.define(operands),
+                };
+                self.check(line, result);
+            }
             Directive::Macro => self.start_macro(line, statement),
             Directive::Rept => self.start_rept(line, statement),
             Directive::Irp | Directive::Irpc => self.start_irp(line, statement),
             Directive::Local | Directive::Exitm if self.frames.is_empty() => {
-                let word = statement.word;
                 self.report(line, *Problem::error(word, format!("`{word}` is outside any macro")));
             }
             Directive::Local => self.local(line, statement),
@@ -180,7 +182,34 @@ impl Pass<'_> {
             Directive::Unsupported(advice) => {
                 self.report(line, *reports::unsupported(statement.word).advise(advice));
             }
-            Directive::Ignored | Directive::If(_) | Directive::Else | Directive::Endif => {}
+            Directive::Cpu => match Processor::named(operands) {
+                Some(Processor::Intel) => {}
+                Some(Processor::Zilog) => return Err(self.give_up(line, *foreign::zilog(operands))),
+                None => {
+                    let problem =
+                        Problem::error(operands, "the processor must be the 8080 or the 8085");
+                    return Err(self.give_up(line, *problem));
+                }
+            },
+            Directive::Zilog => return Err(self.give_up(line, *foreign::zilog(word))),
+            Directive::Relocatable => {
+                // In Zilog's `JR COMMON`, the word is a label.
+                let module = || self.only(line, *foreign::module(word));
+                return Err(Stop::Assembly(self.foreign().unwrap_or_else(module)));
+            }
+            Directive::Error | Directive::Warning => {
+                let severity =
+                    if directive == Directive::Error { Severity::Error } else { Severity::Warning };
+                let message =
+                    format!("the source says {}", quoted(operands.trim_matches(['"', '\''])));
+                self.report(line, *Problem::new(severity, word, message));
+            }
+            Directive::Comment => {
+                let mut text = operands.chars();
+                self.comment_until = text.next().filter(|&end| !text.as_str().contains(end));
+            }
+            Directive::Ignored | Directive::Note | Directive::Title => {}
+            Directive::If(_) | Directive::ElseIf(_) | Directive::Else | Directive::Endif => {}
         }
         Ok(())
     }

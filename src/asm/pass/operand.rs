@@ -1,43 +1,76 @@
 //! Operands as values: any number, a byte or an address.
 
 use super::state::{Line, Pass};
-use crate::asm::expression::{self, Scope};
+use crate::asm::expression::{self, Surroundings};
 use crate::asm::lexer::{self, Kind, Token};
 use crate::asm::mnemonic::Mnemonic;
-use crate::asm::number;
-use crate::asm::problem::Problem;
-use crate::asm::settings::Dialect;
+use crate::asm::number::{self, Base};
+use crate::asm::problem::{Problem, Result};
+use crate::asm::scope::{Scope, Use};
+use crate::asm::settings::Radix;
 use crate::asm::statement::Statement;
 use crate::image::text::quoted;
 
 impl Pass<'_> {
-    pub(super) fn scope(&self) -> Scope<'_> {
-        Scope {
-            names: self.names,
-            here: self.address as u16,
-            radix: self.settings.radix,
-            dialect: self.settings.dialect,
-            registers_are_numbers: !self.frames.is_empty()
-                || self.settings.dialect != Dialect::Auto,
+    pub(super) fn base(&self) -> Base {
+        match self.settings.radix {
+            Radix::Decimal => self.rules.base,
+            Radix::Hexadecimal => Base::Hexadecimal,
         }
     }
 
+    pub(super) fn scope(&self) -> Scope<'_> {
+        let surroundings = Surroundings {
+            names: self.names,
+            defines: &self.defines,
+            here: self.here(),
+            list_offset: self.list_offset as u16,
+            base: self.base(),
+            in_macro: !self.frames.is_empty(),
+        };
+        Scope { surroundings, reading: self.reading }
+    }
+
     /// Like the methods below, it gives nothing once it has reported an error.
-    pub(super) fn value(&mut self, line: Line<'_>, operand: &str) -> Option<u16> {
+    pub(super) fn evaluate(&mut self, line: Line<'_>, operand: &str, usage: Use) -> Option<i32> {
         let mut warnings = Vec::new();
-        let value = self.scope().evaluate(operand, &mut warnings);
+        let value = self.scope().evaluate(operand, usage, &mut warnings);
+        self.checked(line, value, warnings)
+    }
+
+    pub(super) fn checked<T>(
+        &mut self,
+        line: Line<'_>,
+        result: Result<'_, T>,
+        warnings: Vec<Problem<'_>>,
+    ) -> Option<T> {
         for warning in warnings {
             self.report(line, warning);
         }
-        self.check(line, value)
+        self.check(line, result)
+    }
+
+    pub(super) fn value(&mut self, line: Line<'_>, operand: &str) -> Option<u16> {
+        self.sixteen_bits(line, operand, Use::Word)
+    }
+
+    fn sixteen_bits(&mut self, line: Line<'_>, operand: &str, usage: Use) -> Option<u16> {
+        let value = self.evaluate(line, operand, usage)?;
+        let fits = self.rules.truncates || (-0x1_0000..=0xFFFF).contains(&value);
+        self.check(line, fits.then_some(value as u16).ok_or_else(|| number::too_large(operand)))
     }
 
     /// A high byte of FFh is a sign, as in `-2` and `NOT 80H`, unless it was written out.
     pub(super) fn byte(&mut self, line: Line<'_>, operand: &str, help: Option<&str>) -> Option<u8> {
-        let value = self.value(line, operand)?;
-        let is_literal = || Token::only(operand).is_some_and(|token| token.kind == Kind::Number);
+        let value = self.sixteen_bits(line, operand, Use::Byte)?;
+        let is_literal = || {
+            Token::only(operand).is_some_and(|token| {
+                token.kind == Kind::Number || number::is_marked_hexadecimal(token.text)
+            })
+        };
         match value.to_be_bytes() {
             [0, low] => Some(low),
+            [_, low] if self.rules.truncates => Some(low),
             [0xFF, low] if !is_literal() => Some(low),
             _ => {
                 let message = match is_literal() {
@@ -58,7 +91,7 @@ impl Pass<'_> {
     pub(super) fn word(&mut self, line: Line<'_>, operand: &str) -> Option<u16> {
         if Mnemonic::named(&operand.to_ascii_uppercase()).is_some()
             && self.names.get(operand).is_none()
-            && number::spelled_by(operand, self.settings.radix).is_none()
+            && number::spelled_by(operand, self.base()).is_none()
         {
             self.report(line, *expression::undefined(operand));
             return None;

@@ -29,7 +29,11 @@ impl Pass<'_> {
 
     /// Gives up. The other problems are dropped, since most come from the unfinished pass.
     pub(super) fn refuse(&self, line: Line<'_>, message: String) -> Stop {
-        Stop::Assembly(self.only(line, *Problem::error(line.text.trim(), message)))
+        self.give_up(line, *Problem::error(line.text.trim(), message))
+    }
+
+    pub(super) fn give_up(&self, line: Line<'_>, problem: Problem<'_>) -> Stop {
+        Stop::Assembly(self.only(line, problem))
     }
 
     pub(super) fn only(&self, line: Line<'_>, problem: Problem<'_>) -> Diagnostics {

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use crate::asm::diagnostic::{Diagnostic, Diagnostics};
-use crate::asm::lexer::{self, Kind};
+use crate::asm::lexer;
 use crate::asm::names::Names;
 use crate::asm::origin::{MAIN, Origin};
 use crate::asm::problem::{Problem, Severity, Topic};
+use crate::asm::rules::Rules;
 use crate::asm::settings::Dialect;
 use crate::asm::source::Sources;
 use crate::asm::{limits, number, statement};
@@ -35,7 +36,7 @@ impl Reports {
             Severity::Error | Severity::Undefined(_) => &mut self.errors,
             Severity::Habit(topic) => return self.topics.insert(topic),
             Severity::UnlessHexadecimal => return self.topics.insert(Topic::DecimalCount),
-            Severity::Warning => &mut self.warnings,
+            Severity::Warning | Severity::IfUsed(_) => &mut self.warnings,
             Severity::Consequence => &mut self.tentative,
             Severity::UnlessUsed(_) => return true,
         };
@@ -61,6 +62,7 @@ impl Reports {
                     continue;
                 }
                 Severity::UnlessUsed(label) if names.is_used(&label) => continue,
+                Severity::IfUsed(label) if !names.is_used(&label) => continue,
                 Severity::Undefined(name) if suggestions < limits::SUGGESTIONS => {
                     suggestions += 1;
                     let similar = || Some(format!("did you mean `{}`?", names.similar(&name)?));
@@ -85,9 +87,9 @@ impl Reports {
 }
 
 fn has_hexadecimal(sources: &Sources) -> bool {
-    let code = |(_, text)| statement::split(text, Dialect::Auto, |_| false).code;
+    let code = |(_, text)| statement::split(text, Rules::of(Dialect::Auto), |_| false).code;
     let mut tokens = sources.file(MAIN).lines().map(code).flat_map(lexer::tokens);
-    tokens.any(|token| token.kind == Kind::Number && number::is_marked_hexadecimal(token.text))
+    tokens.any(|token| number::is_marked_hexadecimal(token.text))
 }
 
 pub(super) fn unsupported(word: &str) -> Box<Problem<'_>> {

@@ -45,8 +45,11 @@ pub fn execute(args: Args) -> Result<Status> {
         return Err(Error::file(&args.source, "this is not source; `jit85 disasm` reads it"));
     }
     let origin = if format == Format::Com { COM_ORIGIN } else { 0 };
-    let assembler =
-        args.reading.assembler(args.model.model(), origin).listing(args.listing.is_some());
+    let assembler = args
+        .reading
+        .assembler(args.model.model(), origin)
+        .listing(args.listing.is_some())
+        .check_start(format == Format::Hex);
     let assembly = input::assemble(&assembler, &args.source)?;
     let code = match format {
         Format::Hex => assembly.image().to_hex().into_bytes(),

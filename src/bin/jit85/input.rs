@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{IsTerminal, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use jit85::Model;
@@ -44,7 +44,7 @@ impl Format {
 }
 
 /// The options that say how source is read.
-#[derive(Args, Clone, Copy, Debug)]
+#[derive(Args, Clone, Debug)]
 pub struct SourceArgs {
     /// The base of numbers without a suffix; 16 reads lab sheets such as `LDA 20FA`
     #[arg(long, value_enum, default_value_t = RadixName::Decimal)]
@@ -52,9 +52,15 @@ pub struct SourceArgs {
     /// The address of a binary, or of source without an ORG [default: 0, or 100 for CP/M]
     #[arg(long, value_name = "HEX", value_parser = hex_word)]
     org: Option<u16>,
-    /// Whose rules hold where Intel's and Digital Research's assemblers differ
+    /// Whose rules hold where assemblers differ [default: as the source suggests]
     #[arg(long, value_enum)]
     dialect: Option<DialectName>,
+    /// A folder to search for included files
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// Define a constant; its value is written as in source, and is 1 if left out
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -69,14 +75,22 @@ enum RadixName {
 enum DialectName {
     Intel,
     Dri,
+    M80,
+    As,
+    Tasm,
+    Asm85,
+    Z80pack,
+    Pretty,
+    Sb,
+    Mitra,
 }
 
 impl SourceArgs {
-    pub fn origin(self) -> Option<u16> {
+    pub fn origin(&self) -> Option<u16> {
         self.org
     }
 
-    pub fn assembler(self, model: Model, default_origin: u16) -> Assembler {
+    pub fn assembler(&self, model: Model, default_origin: u16) -> Assembler {
         let radix = match self.radix {
             RadixName::Decimal => Radix::Decimal,
             RadixName::Hexadecimal => Radix::Hexadecimal,
@@ -85,15 +99,26 @@ impl SourceArgs {
             None => Dialect::Auto,
             Some(DialectName::Intel) => Dialect::Intel,
             Some(DialectName::Dri) => Dialect::Dri,
+            Some(DialectName::M80) => Dialect::M80,
+            Some(DialectName::As) => Dialect::As,
+            Some(DialectName::Tasm) => Dialect::Tasm,
+            Some(DialectName::Asm85) => Dialect::Asm85,
+            Some(DialectName::Z80pack) => Dialect::Z80pack,
+            Some(DialectName::Pretty) => Dialect::Pretty,
+            Some(DialectName::Sb) => Dialect::Sb,
+            Some(DialectName::Mitra) => Dialect::Mitra,
         };
-        Assembler::new(model)
-            .radix(radix)
-            .dialect(dialect)
-            .origin(self.origin().unwrap_or(default_origin))
+        let mut assembler =
+            self.include.iter().fold(Assembler::new(model), Assembler::include_folder);
+        for definition in &self.define {
+            let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
+            assembler = assembler.define(name, value);
+        }
+        assembler.radix(radix).dialect(dialect).origin(self.origin().unwrap_or(default_origin))
     }
 
-    pub fn assemble(self, path: &Path, model: Model, default_origin: u16) -> Result<Assembly> {
-        assemble(&self.assembler(model, default_origin), path)
+    pub fn assemble(&self, path: &Path, model: Model, default_origin: u16) -> Result<Assembly> {
+        assemble(&self.assembler(model, default_origin).check_start(true), path)
     }
 }
 
