@@ -5,6 +5,7 @@
 use jit85::Model;
 use jit85::asm::{Assembler, Dialect, Disassembler, Radix};
 
+/// Beyond these, the choice is left to the signs in the source.
 const DIALECTS: [Dialect; 10] = {
     use Dialect::*;
     [Intel, Dri, M80, As, Tasm, Asm85, Z80pack, Pretty, Sb, Mitra]

@@ -43,6 +43,8 @@ pub(super) enum Directive {
     Ignored,
     /// The same, for one that needs an operand.
     Note,
+    /// The same, for one whose operand must be a string.
+    Message,
     /// The same, for one whose operand is prose.
     Title,
     /// A comment that runs to the next use of its first character.
@@ -240,8 +242,10 @@ impl Directive {
             {
                 Self::Ignored
             }
-            "PRINT" | "MESSAGE" | "LISTING" | "MACEXP" | "MACEXP_DFT" | "RELAXED" | "ENTRY"
-            | "GLOBAL" => Self::Note,
+            "PRINT" | "MESSAGE" if !has_dot => Self::Message,
+            "PRINT" | "LISTING" | "MACEXP" | "MACEXP_DFT" | "RELAXED" | "ENTRY" | "GLOBAL" => {
+                Self::Note
+            }
             "ECHO" | "EXPORT" | "PROJECT" | "TAPE" | "ENCODING" if has_dot => Self::Note,
             "EXT" | "EXTERNAL" => Self::Relocatable,
             "AREA" | "GLOBL" if has_dot => Self::Relocatable,

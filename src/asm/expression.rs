@@ -132,7 +132,9 @@ impl<'a> Parser<'_, 'a> {
     fn apply(&mut self, at: &'a str, operator: Operator, left: i32, right: i32) -> Result<'a, i32> {
         let arithmetic = &self.rules.arithmetic;
         // Dividing a high address is common, and nobody who did so wanted it taken as negative.
-        let is_quirk = arithmetic.divides_signed && operator == Operator::Divide && left > 0x7FFF;
+        let is_quirk = arithmetic.divides_signed
+            && operator == Operator::Divide
+            && (0x8000..0xFF00).contains(&left);
         self.is_foreign |= is_quirk || !arithmetic.has(at);
         if !matches!(at, "+" | "-") {
             self.doubt(Doubt::Operators);

@@ -58,7 +58,7 @@ fn argument(text: &str, rules: MacroRules) -> Result<'_, (String, usize)> {
     let mut parentheses = 0_usize;
     while let Some(c) = text[at..].chars().next() {
         let mut piece = &text[at..at + lexer::string_length(&text[at..]).unwrap_or(c.len_utf8())];
-        let mut is_plain = piece.len() == 1;
+        let is_string = piece.len() > 1;
         at += piece.len();
         match c {
             '(' if !rules.has_marks => parentheses += 1,
@@ -76,13 +76,12 @@ fn argument(text: &str, rules: MacroRules) -> Result<'_, (String, usize)> {
                 piece = if depth == 0 { "" } else { piece };
             }
             _ if Some(c) == rules.escape => {
-                is_plain = false;
                 piece = &text[at..text.ceil_char_boundary(at + 1)];
                 at += piece.len();
             }
             _ => {}
         }
-        match rules.capitalises && is_plain {
+        match rules.capitalises && !is_string {
             true => argument += &piece.to_ascii_uppercase(),
             false => argument += piece,
         }

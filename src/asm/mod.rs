@@ -35,6 +35,7 @@ mod scope;
 mod settings;
 mod signs;
 mod source;
+mod split;
 mod statement;
 
 use std::path::Path;

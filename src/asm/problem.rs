@@ -32,6 +32,7 @@ pub(super) enum Topic {
     LocationInList,
     Backslash,
     Capitals,
+    NotOne,
 }
 
 impl Severity {

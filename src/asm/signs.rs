@@ -6,6 +6,7 @@ use super::lexer;
 use super::rules::{Reading, Rules};
 use super::settings::Dialect::{self, *};
 use super::source::SourceFile;
+use super::split;
 use super::statement::{self, Operation, Statement};
 
 /// In each list of dialects, the first gives the rules and the others are its rivals.
@@ -129,7 +130,7 @@ fn marked_sign(line: &str) -> Option<&'static str> {
     match line.strip_prefix('#') {
         Some(rest) => sign(&format!("#{}", rest.split_ascii_whitespace().next()?))
             .filter(|sign| HASHED.contains(sign) || !rest.starts_with([' ', '\t'])),
-        None => statement::origin_sign(line).and_then(|token| sign(token.text)),
+        None => split::origin_sign(line).and_then(|token| sign(token.text)),
     }
 }
 

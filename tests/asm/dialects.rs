@@ -51,7 +51,7 @@ fn if_tests_the_lowest_bit_in_a_dialect() {
     assert_eq!(bytes(dialect(Intel), choice("2")), [0]);
     assert_eq!(bytes(dialect(Dri), choice("2")), [0]);
     assert_eq!(warned(default(), choice("2"), 1, "NE 0"), [1]);
-    assert_eq!(bytes(default(), choice("NOT 1")), [0]);
+    assert_eq!(warned(default(), choice("NOT 1"), 1, "taken as false"), [0]);
     // M80 and z80asm both test the whole value.
     assert_eq!(bytes(default(), format!(".8080\n{}", choice("NOT 1"))), [1]);
 }
@@ -112,10 +112,19 @@ fn what_escapes_a_character_in_an_argument() {
     let call = |argument| format!("SHOW MACRO X\nDB '&X'\nENDM\nSHOW {argument}");
     assert_eq!(bytes(dialect(M80), call("<A!B>")), b"AB");
     assert_eq!(bytes(dialect(M80), call("A!B^C")), b"AB^C");
+    assert_eq!(bytes(dialect(Dri), call("A^bC")), b"ABC");
     assert_eq!(bytes(dialect(Z80pack), call("<A!B>")), b"A!B");
     assert_eq!(bytes(dialect(Z80pack), call("A^,C")), b"A,C");
     assert_eq!(warned(default(), call("<A!B>"), 4, "`!` is kept"), b"A!B");
     assert_eq!(warned(default(), call("A^B"), 4, "`^` is kept"), b"A^B");
     assert_eq!(warned(default(), call("A!"), 4, "`!` ends this call"), b"A");
     assert_eq!(bytes(default(), call("A! NOP")), b"A\0");
+}
+
+#[test]
+fn which_ends_dc_marks() {
+    let source = "DC 'ab','cd'";
+    assert_eq!(bytes(dialect(M80), source), b"a\xE2c\xE4");
+    assert_eq!(bytes(dialect(Z80pack), source), b"abc\xE4");
+    assert_eq!(warned(default(), source, 1, "z80asm"), b"a\xE2c\xE4");
 }

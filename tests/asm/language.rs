@@ -206,6 +206,9 @@ fn the_words_of_other_assemblers_are_still_names() {
             assert_eq!(bytes(default(), &source), [0x76, 0, 1, 2, 0xC3, 1, 0], "{source}");
         }
     }
+    assert_eq!(bytes(default(), "PRINT MACRO\nRET\nENDM\nERROR PRINT\nDB ERROR"), [0xC9, 0]);
+    assert_eq!(bytes(default(), "PRINT 'done'\nNOP"), [0]);
+    refused(default(), "PRINT A", 1, "not an instruction");
 }
 
 #[test]
@@ -230,6 +233,7 @@ fn more_ways_to_lay_down_data() {
         bytes(default(), "DB 2 DUP (1,2),1+2 dup 7\nDW 2 DUP (3)"),
         [1, 2, 1, 2, 7, 7, 7, 3, 0, 3, 0]
     );
+    assert_eq!(bytes(default(), "DB ?,?\nDW 3 DUP (?)\nDB $"), [8]);
     assert_eq!(bytes(default(), "dup EQU 2\nDB dup,1+dup,dup DUP dup"), [2, 3, 2, 2]);
     assert_eq!(bytes(default(), "DEFZ 'ab'\nDEFT 'ab',1\nDEFC 'ab',1"), b"ab\0\x03ab\x01ab\x81");
     assert_eq!(

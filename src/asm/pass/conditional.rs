@@ -3,7 +3,7 @@
 use super::state::{Branch, Conditional, Line, Pass};
 use crate::asm::directive::{Directive, Test};
 use crate::asm::operator::Truth;
-use crate::asm::problem::{Problem, Severity};
+use crate::asm::problem::{Problem, Severity, Topic};
 use crate::asm::scope::Use;
 use crate::asm::statement::Statement;
 use crate::asm::{lexer, macros, number};
@@ -132,19 +132,20 @@ impl Pass<'_> {
         if value == 0 || Truth::LowestBit.holds(value) {
             return value != 0;
         }
-        // Where true is 1, NOT true is FFFEh, and everybody means that to be false.
+        // Where true is 1, NOT true is FFFEh, and most authors mean that to be false.
         let is_not_one = self.reading.is_common && value == 0xFFFE;
         let own = self.rules.arithmetic.truth.holds(value) && !is_not_one;
         let (holds, dissenter) =
             self.reading.settle(own, |rival| Some(rival.arithmetic.truth.holds(value)));
-        let is_plain = is_not_one && lexer::tokens(text).any(|token| token.is("NOT"));
-        if dissenter.is_some() && !is_plain {
+        if dissenter.is_some() {
+            let severity =
+                if is_not_one { Severity::Habit(Topic::NotOne) } else { Severity::Warning };
             let message = format!(
                 "{} is taken as {holds}, but assemblers disagree on even numbers",
                 number::spell(value as u16, 2)
             );
             let help = "compare it with `NE 0`, or choose with `Assembler::dialect`";
-            self.report(line, *Problem::warning(text, message).advise(help));
+            self.report(line, *Problem::new(severity, text, message).advise(help));
         }
         holds
     }

@@ -147,6 +147,11 @@ impl Pass<'_> {
             self.emit(line, &vec![fill; size], None);
             return Ok(());
         }
+        self.leave_gap(line, size);
+        Ok(())
+    }
+
+    pub(super) fn leave_gap(&mut self, line: Line<'_>, size: usize) {
         let here = self.here();
         let start = self.advance(size);
         self.list(|listing| listing.address(here));
@@ -154,7 +159,6 @@ impl Pass<'_> {
         if start <= ADDRESS_SPACE && self.address > ADDRESS_SPACE {
             self.report(line, *Problem::warning(line.text.trim(), PAST_THE_END));
         }
-        Ok(())
     }
 
     fn room(&mut self, line: Line<'_>, operand: &str, how: Fill) -> Option<u16> {

@@ -11,7 +11,8 @@ use crate::asm::origin::Origin;
 use crate::asm::problem::{Problem, Severity, Topic};
 use crate::asm::rules::Rules;
 use crate::asm::settings::Dialect;
-use crate::asm::statement::{self, Label, Operation, Statement};
+use crate::asm::split::split;
+use crate::asm::statement::{Label, Operation, Statement};
 use crate::image::similar;
 use crate::image::text::quoted;
 
@@ -197,7 +198,7 @@ impl Pass<'_> {
         }
         let file = Arc::clone(self.sources.file(line.origin.file));
         let is_code = |text: &str| {
-            let statement = self.parse(statement::split(text, self.rules, |_| false).code);
+            let statement = self.parse(split(text, self.rules, |_| false).code);
             match statement.operation {
                 Some(Operation::Instruction(mnemonic)) => fits(mnemonic, statement.operands),
                 _ => matches!(statement.directive(), Some(Directive::Db | Directive::Dw)),
@@ -266,7 +267,7 @@ fn meant_operation(word: &str) -> Option<&'static str> {
 
 /// The instruction that a piece of a comment would be, if it were code.
 fn instruction_in(text: &str) -> Option<&str> {
-    let code = statement::split(text, Rules::of(Dialect::Auto), |_| false).code.trim_ascii();
+    let code = split(text, Rules::of(Dialect::Auto), |_| false).code.trim_ascii();
     let word = Token::first(code);
     fits(Mnemonic::named(&word.text.to_ascii_uppercase())?, word.rest).then_some(code)
 }

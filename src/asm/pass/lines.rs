@@ -5,6 +5,7 @@ use crate::asm::defines::TooLarge;
 use crate::asm::directive::{Directive, Test};
 use crate::asm::limits;
 use crate::asm::rules::Layout;
+use crate::asm::split::split;
 use crate::asm::statement::{self, Operation, Statement};
 
 impl Pass<'_> {
@@ -64,7 +65,7 @@ impl Pass<'_> {
             _ => line.text,
         });
         while let Some(text) = rest {
-            let split = statement::split(text, self.rules, |code| {
+            let split = split(text, self.rules, |code| {
                 let start = self.parse(code);
                 start.operands.is_empty()
                     && matches!(start.operation, Some(Operation::Macro(_) | Operation::Unknown))

@@ -20,6 +20,23 @@ impl Pass<'_> {
             bytes.push(0);
         }
         let items = self.operands(line, statement, usize::MAX);
+        if let Some(count) = self.reserved(line, &items) {
+            self.leave_gap(line, count * if directive == Directive::Dw { 2 } else { 1 });
+            return Ok(());
+        }
+        if let (Directive::Dc, [_, second, ..]) = (directive, &items[..])
+            && let Some(rival) =
+                self.reading.rivals.iter().find(|it| it.directive("DC") != Some(directive))
+        {
+            let message = format!(
+                "DC marks the end of each string, but only of the list for {}",
+                rival.owner
+            );
+            self.report(
+                line,
+                *Problem::warning(second, message).advise("choose with `Assembler::dialect`"),
+            );
+        }
         let flow = self.items(line, &items, directive, &mut bytes);
         self.list_offset = 0;
         flow?;
@@ -35,6 +52,19 @@ impl Pass<'_> {
         }
         self.emit(line, &bytes, None);
         Ok(())
+    }
+
+    /// How many items a list of nothing but `?` and `4 DUP (?)` makes room for.
+    fn reserved(&mut self, line: Line<'_>, items: &[&str]) -> Option<usize> {
+        let counts = items.iter().map(|&item| match item {
+            "?" => Some("1"),
+            _ => {
+                duplication(item).filter(|(_, repeated)| *repeated == ["?"]).map(|(count, _)| count)
+            }
+        });
+        let counts: Vec<_> =
+            counts.collect::<Option<_>>().filter(|_| self.names.get("?").is_none())?;
+        Some(counts.iter().map(|count| self.value(line, count).map_or(0, usize::from)).sum())
     }
 
     fn items(

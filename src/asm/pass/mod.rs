@@ -22,6 +22,7 @@ use std::sync::Arc;
 use super::assembly::Assembly;
 use super::diagnostic::Diagnostics;
 use super::directive::{Definition, Directive, Processor};
+use super::lexer::{Kind, Token};
 use super::listing::Listing;
 use super::names::{self, Names};
 use super::origin::{FileId, MAIN, Origin};
@@ -208,7 +209,11 @@ impl Pass<'_> {
                 let mut text = operands.chars();
                 self.comment_until = text.next().filter(|&end| !text.as_str().contains(end));
             }
-            Directive::Ignored | Directive::Note | Directive::Title => {}
+            // `PRINT A` was meant to run.
+            Directive::Message if Token::first(operands).kind != Kind::String => {
+                self.report(line, *self.unknown_operation(statement));
+            }
+            Directive::Ignored | Directive::Message | Directive::Note | Directive::Title => {}
             Directive::If(_) | Directive::ElseIf(_) | Directive::Else | Directive::Endif => {}
         }
         Ok(())

@@ -10,7 +10,8 @@ use crate::asm::problem::{Problem, Severity, Topic};
 use crate::asm::rules::Rules;
 use crate::asm::settings::Dialect;
 use crate::asm::source::Sources;
-use crate::asm::{limits, number, statement};
+use crate::asm::split::split;
+use crate::asm::{limits, number};
 use crate::image::text::quoted;
 
 #[derive(Default)]
@@ -87,7 +88,7 @@ impl Reports {
 }
 
 fn has_hexadecimal(sources: &Sources) -> bool {
-    let code = |(_, text)| statement::split(text, Rules::of(Dialect::Auto), |_| false).code;
+    let code = |(_, text)| split(text, Rules::of(Dialect::Auto), |_| false).code;
     let mut tokens = sources.file(MAIN).lines().map(code).flat_map(lexer::tokens);
     tokens.any(|token| number::is_marked_hexadecimal(token.text))
 }
