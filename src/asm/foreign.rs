@@ -22,7 +22,8 @@ const SHARED: [&str; 18] = [
 ];
 
 pub(super) fn zilog(at: &str) -> Box<Problem<'_>> {
-    Problem::error(at, "this source has Zilog's Z80 mnemonics, and only Intel's are supported").advise(
+    let message = "this source has Zilog's Z80 mnemonics, and only Intel's are supported";
+    Problem::error(at, message).advise(
         "use a Z80 assembler, such as z88dk's z80asm; what it makes runs here if it keeps to the \
          instructions of the 8080 or 8085",
     )

@@ -12,6 +12,8 @@ pub(super) const EXPRESSION_DEPTH: usize = 100;
 pub(super) const EXPANDED_LINES: usize = 500_000;
 /// The size of those lines together.
 pub(super) const EXPANDED_MIB: usize = 8;
+/// How much of a label or a module's name sets its local names apart. Each of those holds a copy.
+pub(super) const SCOPE_BYTES: usize = 64;
 /// Each link in a chain of forward references takes a pass.
 pub(super) const PASSES: usize = 32;
 /// Errors that are reported, and warnings likewise.

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
+use super::limits;
 use super::origin::Origin;
 use super::problem::{Problem, Result};
 use super::rules::{Locals, Rules};
@@ -83,6 +84,10 @@ pub(super) fn key(name: &str, rules: &Rules) -> String {
     significant(name, rules.dollar_counts_in_names).map(char::from).collect()
 }
 
+fn scope_of(name: &str) -> &str {
+    &name[..name.floor_char_boundary(limits::SCOPE_BYTES)]
+}
+
 impl Names {
     pub fn new(rules: &Rules) -> Self {
         Self {
@@ -145,7 +150,7 @@ impl Names {
 
     pub fn enter_module(&mut self, module: &str) {
         if self.locals == Locals::InModule {
-            self.scope = format!("{module}.");
+            self.scope = format!("{}.", scope_of(module));
         }
     }
 
@@ -218,9 +223,7 @@ impl Names {
         let qualified = self.qualified(written);
         let opens_scope = !self.is_local(written) && !written.starts_with(LOCAL_PREFIX);
         if self.locals == Locals::AfterLabel && role == Role::Label && opens_scope {
-            // Every local name holds a copy.
-            const LONGEST_SCOPE: usize = 255;
-            written[..written.floor_char_boundary(LONGEST_SCOPE)].clone_into(&mut self.scope);
+            scope_of(written).clone_into(&mut self.scope);
         }
         self.definitions += 1;
         let (pass, order) = (self.pass, self.definitions);

@@ -56,15 +56,10 @@ pub(super) fn split<'a>(
 
 /// Whether a `!` here is C's negation: `IF !debug`, `a && !b`.
 fn awaits_condition(code: &str) -> bool {
-    let code = code.trim_ascii_end();
-    let last = code.rsplit([' ', '\t']).next().unwrap_or(code);
-    code.ends_with('(')
-        || code.ends_with("&&")
-        || code.ends_with("||")
-        || ["IF", "ELIF", "ELSEIF"].iter().any(|word| {
-            last.trim_start_matches(['.', '#']).eq_ignore_ascii_case(word)
-                && last.len() == code.trim_ascii_start().len()
-        })
+    let code = code.trim_ascii();
+    let word = code.strip_prefix(['.', '#']).unwrap_or(code);
+    ["(", "&&", "||"].iter().any(|end| code.ends_with(end))
+        || ["IF", "ELIF", "ELSEIF"].iter().any(|test| word.eq_ignore_ascii_case(test))
 }
 
 /// The first two characters of `*=$1000` or `$=$+8`, which are an ORG to some, but not of `*====`.

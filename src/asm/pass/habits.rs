@@ -139,7 +139,8 @@ impl Pass<'_> {
         let [start_text, first] = [start, first].map(|address| number::spell(address, 4));
         let message = match code_start {
             Some(_) => format!(
-                "the lowest address, {start_text}, holds data, so a run of this source starts at its first instruction, {first}"
+                "the lowest address, {start_text}, holds data, so a run of this source starts at \
+                 its first instruction, {first}"
             ),
             None => format!(
                 "a run starts in this data, at {start_text}; the first instruction is at {first}"
