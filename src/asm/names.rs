@@ -67,6 +67,9 @@ pub(super) struct Names {
     scope: String,
     pass: u8,
     definitions: u32,
+    /// The name after the last one defined. Passes mostly agree on the order, and in a large table
+    /// a search costs far more than a look at the neighbour.
+    expected: usize,
     /// This pass asked for a name that it had not defined yet.
     looked_ahead: Cell<bool>,
     /// The variables that were read above their first SET, with the values that were read.
@@ -102,6 +105,7 @@ impl Names {
             scope: String::new(),
             pass: 0,
             definitions: 0,
+            expected: 0,
             looked_ahead: Cell::new(false),
             assumed: RefCell::default(),
         }
@@ -109,7 +113,7 @@ impl Names {
 
     pub fn start_pass(&mut self) {
         self.pass += 1;
-        self.definitions = 0;
+        (self.definitions, self.expected) = (0, 0);
         self.scope.clear();
         self.looked_ahead.set(false);
     }
@@ -227,7 +231,11 @@ impl Names {
         }
         self.definitions += 1;
         let (pass, order) = (self.pass, self.definitions);
-        let index = match self.find(&qualified) {
+        let is_expected =
+            self.all.get(self.expected).is_some_and(|it| self.spelling(it) == qualified);
+        let found = if is_expected { Ok(self.expected as Index) } else { self.find(&qualified) };
+        self.expected = found.map_or(self.all.len(), |index| index as usize) + 1;
+        let index = match found {
             Ok(index) => index as usize,
             Err(free) => {
                 let start = self.spellings.len() as u32;
