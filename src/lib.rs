@@ -46,19 +46,23 @@ pub mod program;
 mod state;
 mod stats;
 pub mod system;
+mod trail;
 mod tuning;
 
 pub use bus::{Bus, Context};
 pub use cpu::{
-    Compile, Cpu, Divergence, Engine, Options, Owner, Snapshot, SnapshotError, Step, Stop,
-    StopHandle, Trigger,
+    Compile, Cpu, Divergence, Engine, InterruptState, Options, Owner, PinHandle, Snapshot,
+    SnapshotError, Stop, StopHandle, Trigger,
 };
 pub use isa::{Flow, Instruction, Model};
+#[cfg(all(feature = "jit", feature = "unstable-testing"))]
+pub use jit::Translation;
 pub use memory::{Access, Bank, MemoryError, Target};
 pub use state::{Flag, Flags, Pin, Registers};
 pub use stats::Stats;
+pub use trail::Step;
 #[cfg(feature = "unstable-testing")]
-pub use tuning::Tuning;
+pub use tuning::{Fault, Tuning};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

@@ -41,6 +41,8 @@ pub struct Tuning {
     pub opcode_variants: bool,
     /// Start a loop past its memory accesses, where the flags are dead.
     pub rotate_loops: bool,
+    /// Compile every access as if it had been seen to trap.
+    pub expect_traps: bool,
     /// Run Cranelift's IR verifier.
     pub verify_ir: bool,
     /// Keep the IR of every region, for `Cpu::take_ir`.
@@ -49,6 +51,33 @@ pub struct Tuning {
     pub note_opcodes: bool,
     /// Act as if the system refused executable memory.
     pub refuse_code_memory: bool,
+    /// Make generated code check that each of its accesses is where it belongs. The run panics if
+    /// one is not.
+    pub check_bounds: bool,
+    /// Keep a copy of every translation, for `Cpu::take_translations`.
+    pub keep_translations: bool,
+    /// A mistake for the JIT to make, to show that the tests would notice.
+    pub fault: Option<Fault>,
+}
+
+/// A kind of bug that [`Tuning::fault`] plants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "jit"), allow(dead_code, reason = "only the JIT has them"))]
+pub enum Fault {
+    /// INR and DCR invert AC.
+    Flag,
+    /// A conditional branch that is taken costs one T-state too few.
+    TState,
+    /// Translations outlive writes to their bytes.
+    MissedInvalidation,
+    /// A byte is loaded from its neighbour's address.
+    WrongAddress,
+    /// A callback's clock is one T-state late.
+    LateCallback,
+    /// Loads through a pair go past the end of guest memory.
+    StrayAccess,
+    /// The compiler panics.
+    Panic,
 }
 
 impl Default for Tuning {
@@ -72,11 +101,23 @@ impl Default for Tuning {
             rotate_loops: true,
             select_branches: true,
             opcode_variants: true,
+            expect_traps: false,
             verify_ir: cfg!(debug_assertions),
             keep_ir: false,
             note_opcodes: false,
             refuse_code_memory: false,
+            check_bounds: false,
+            keep_translations: false,
+            fault: None,
         }
+    }
+}
+
+#[cfg(feature = "jit")]
+impl Tuning {
+    /// No fault is even compiled into a build without `unstable-testing`.
+    pub(crate) fn plants(&self, fault: Fault) -> bool {
+        cfg!(feature = "unstable-testing") && self.fault == Some(fault)
     }
 }
 

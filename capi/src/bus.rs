@@ -10,8 +10,8 @@ use crate::status::Outcome;
 
 /// The devices around the CPU. Zero it, set `size`, and fill in the callbacks that you need.
 ///
-/// A callback runs in the middle of an instruction, and reaches the CPU through `cx` alone. It
-/// must return: no `longjmp`, and no exception. Its clock is two T-states into its machine
+/// A callback runs in the middle of an instruction, and reaches the CPU through `cx` alone,
+/// unless `jit85_allow_reentry` says otherwise. It must return: no `longjmp`, and no exception. Its clock is two T-states into its machine
 /// cycle, unless it says otherwise.
 #[repr(C)]
 #[derive(Default)]
@@ -47,6 +47,7 @@ pub(crate) struct ForeignBus<'a> {
 
 impl<'a> ForeignBus<'a> {
     /// Copies the table. A null one has no callbacks.
+    #[inline(always)]
     pub unsafe fn new(table: *const BusTable, context: &'a ContextHandle) -> Outcome<Self> {
         const FIRST_SIZE: usize = 10 * size_of::<usize>();
         let table =
@@ -59,7 +60,7 @@ impl<'a> ForeignBus<'a> {
 macro_rules! call {
     ($bus:ident.$name:ident($cx:ident $(, $argument:expr)*)) => {
         $bus.table.$name.map(|callback| {
-            $bus.context.lend($cx, |cx| callback($bus.table.user, cx $(, $argument)*))
+            callback($bus.table.user, $bus.context.lend($cx) $(, $argument)*)
         })
     };
 }

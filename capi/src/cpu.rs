@@ -3,9 +3,9 @@
 use jit85::{Cpu, Flags, Options, Pin, Registers};
 
 use crate::constants::{ENGINES, MODELS, PINS};
-use crate::handle::{CpuHandle, with_cpu};
+use crate::handle::{CpuHandle, with_cpu, with_either};
 use crate::pointer::{input, output};
-use crate::status::{Status, guard};
+use crate::status::{JIT85_ERROR_ARGUMENT, JIT85_ERROR_BUSY, Status, guard};
 
 /// The registers that a program sees.
 #[repr(C)]
@@ -61,30 +61,47 @@ pub unsafe extern "C" fn jit85_free(cpu: *mut CpuHandle) -> Status {
     guard(|| CpuHandle::destroy(cpu))
 }
 
-/// Reads the registers.
+/// Lets callbacks that may re-enter read and change the registers, or no longer. Each callback from
+/// compiled code then costs a little more.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jit85_show_registers(cpu: *mut CpuHandle, show: u8) -> Status {
+    with_cpu(cpu, |cpu| {
+        cpu.show_registers(show != 0);
+        Ok(())
+    })
+}
+
+/// Reads the registers. Re-entrant after `jit85_show_registers`: a callback gets them as they were
+/// at the start of its instruction, with its own changes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_get_registers(
     cpu: *const CpuHandle,
     registers: *mut RegisterFile,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
-        let Registers { a, flags, b, c, d, e, h, l, sp, pc, .. } = *cpu.registers();
+    let give = |&Registers { a, flags, b, c, d, e, h, l, sp, pc, .. }: &Registers| {
         output(registers)?.write(RegisterFile { a, flags: flags.bits(), b, c, d, e, h, l, sp, pc });
         Ok(())
-    })
+    };
+    with_either!(cpu, |cpu| give(cpu.registers()), |cx| give(
+        cx.registers().ok_or(JIT85_ERROR_BUSY)?
+    ))
 }
 
-/// Writes the registers.
+/// Writes the registers. Re-entrant after `jit85_show_registers`: each register or flag that a
+/// callback changes takes its new value when the instruction has ended.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_set_registers(
     cpu: *mut CpuHandle,
     registers: *const RegisterFile,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
-        let (new, old) = (input(registers)?, cpu.registers_mut());
+    let take = |old: &mut Registers| {
+        let new = input(registers)?;
         (old.a, old.flags, old.sp, old.pc) = (new.a, Flags::from_bits(new.flags), new.sp, new.pc);
         (old.b, old.c, old.d, old.e, old.h, old.l) = (new.b, new.c, new.d, new.e, new.h, new.l);
         Ok(())
+    };
+    with_either!(cpu, |cpu| take(cpu.registers_mut()), |cx| {
+        take(cx.registers_mut().ok_or(JIT85_ERROR_BUSY)?)
     })
 }
 
@@ -109,10 +126,10 @@ pub unsafe extern "C" fn jit85_get_state(cpu: *const CpuHandle, state: *mut Stat
     })
 }
 
-/// Drives a `JIT85_PIN_*`. The CPU itself handles edges, masks and priority.
+/// Drives a `JIT85_PIN_*`. The CPU itself handles edges, masks and priority. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_set_pin(cpu: *mut CpuHandle, pin: u32, high: u8) -> Status {
-    with_cpu(cpu, |cpu| PINS.value(pin).map(|pin| cpu.set_pin(pin, high != 0)))
+    with_either!(cpu, |it| PINS.value(pin).map(|pin| it.set_pin(pin, high != 0)))
 }
 
 /// Pulses RESET: PC is 0, interrupts are disabled and masked, SOD is low and a halt is over. The
@@ -125,11 +142,16 @@ pub unsafe extern "C" fn jit85_reset(cpu: *mut CpuHandle) -> Status {
     })
 }
 
-/// Lets time pass with the CPU standing still, as HOLD does.
+/// Lets time pass with the CPU standing still, as HOLD does. Re-entrant: in a callback these are
+/// wait states, of which there are at most `UINT32_MAX`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_stall(cpu: *mut CpuHandle, t_states: u64) -> Status {
-    with_cpu(cpu, |cpu| {
-        cpu.stall(t_states);
-        Ok(())
-    })
+    with_either!(
+        cpu,
+        |cpu| {
+            cpu.stall(t_states);
+            Ok(())
+        },
+        |cx| u32::try_from(t_states).map(|waits| cx.wait(waits)).map_err(|_| JIT85_ERROR_ARGUMENT)
+    )
 }

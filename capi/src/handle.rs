@@ -1,77 +1,130 @@
 //! The opaque handles. They check at run time what the borrow checker proves for Rust hosts.
 
+use std::cell::UnsafeCell;
 use std::ffi::c_void;
 use std::ptr;
-use std::sync::atomic::{AtomicPtr, Ordering};
-use std::sync::{Mutex, TryLockError};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering};
 
-use jit85::{Context, Cpu, StopHandle};
+use jit85::{Context, Cpu, PinHandle, StopHandle};
 
+use crate::lock::{Lock, this_thread};
 use crate::pointer::input;
-use crate::status::{
-    JIT85_ERROR_BUSY, JIT85_ERROR_INTERNAL, JIT85_ERROR_NO_CALLBACK, Outcome, Status, guard,
-};
+use crate::status::{JIT85_ERROR_BUSY, JIT85_ERROR_NO_CALLBACK, Outcome, Status, guard};
 
 /// A CPU with its memory.
 pub struct CpuHandle {
-    cpu: Mutex<Cpu>,
+    cpu: UnsafeCell<Cpu>,
+    lock: Lock,
     pub(crate) stop: StopHandle,
+    pub(crate) pins: PinHandle,
     /// It lives as long as the CPU, so that a pointer kept too long is an error and no crash.
     pub(crate) context: ContextHandle,
+    pub(crate) allows_reentry: AtomicBool,
+    /// The thread of the run under way, if re-entry is allowed. Otherwise 0.
+    runner: AtomicUsize,
 }
 
 /// A callback's view of the CPU, for that callback's thread until it returns.
 #[derive(Default)]
 pub struct ContextHandle {
-    /// The `Context` of the callback that is running, or null.
+    /// The `Context` of this run's latest callback, or null.
     current: AtomicPtr<c_void>,
 }
 
 impl CpuHandle {
     pub(crate) fn create(cpu: Cpu) -> *mut Self {
-        let (stop, context) = (cpu.stop_handle(), ContextHandle::default());
-        Box::into_raw(Box::new(Self { cpu: Mutex::new(cpu), stop, context }))
+        Box::into_raw(Box::new(Self {
+            stop: cpu.stop_handle(),
+            pins: cpu.pin_handle(),
+            cpu: UnsafeCell::new(cpu),
+            lock: Lock::default(),
+            context: ContextHandle::default(),
+            allows_reentry: AtomicBool::new(false),
+            runner: AtomicUsize::new(0),
+        }))
     }
 
     /// `handle` must be from `create`, and no other thread may be about to use it.
     pub(crate) unsafe fn destroy(handle: *mut Self) -> Outcome {
         // SAFETY: the caller's promise.
-        if let Err(TryLockError::WouldBlock) = unsafe { input(handle) }?.cpu.try_lock() {
+        if unsafe { input(handle) }?.lock.is_held() {
             return Err(JIT85_ERROR_BUSY);
         }
         // SAFETY: it is a box, and no call is using it.
         drop(unsafe { Box::from_raw(handle) });
         Ok(())
     }
+
+    /// Does something, with the lock held, during which callbacks may be called.
+    #[inline(always)]
+    pub(crate) fn running<T>(&self, run: impl FnOnce() -> T) -> T {
+        struct Running<'a>(&'a CpuHandle);
+        impl Drop for Running<'_> {
+            #[inline(always)]
+            fn drop(&mut self) {
+                self.0.context.current.store(ptr::null_mut(), Ordering::Relaxed);
+                self.0.runner.store(0, Ordering::Relaxed);
+            }
+        }
+        self.lock.favour_this_thread();
+        if self.allows_reentry.load(Ordering::Relaxed) {
+            self.runner.store(this_thread(), Ordering::Relaxed);
+        }
+        let _running = Running(self);
+        run()
+    }
 }
 
 /// The body of a C function on a CPU. `handle` must be null or a live handle.
-#[inline]
+#[inline(always)]
 pub(crate) unsafe fn with_cpu(
     handle: *const CpuHandle,
     body: impl FnOnce(&mut Cpu) -> Outcome,
 ) -> Status {
-    // SAFETY: the caller's promise.
-    guard(|| match unsafe { input(handle) }?.cpu.try_lock() {
-        Ok(mut cpu) => body(&mut cpu),
-        Err(TryLockError::WouldBlock) => Err(JIT85_ERROR_BUSY),
-        Err(TryLockError::Poisoned(_)) => Err(JIT85_ERROR_INTERNAL),
+    guard(|| {
+        // SAFETY: the caller's promise.
+        let handle = unsafe { input(handle) }?;
+        // SAFETY: this call holds the lock.
+        handle.lock.hold(|| body(unsafe { &mut *handle.cpu.get() }))
     })
 }
 
+/// The context to use in place of the CPU, if this is one of its callbacks and re-entry is allowed.
+/// `handle` must be null or a live handle.
+#[inline]
+pub(crate) unsafe fn reentered(handle: *const CpuHandle) -> Option<*const ContextHandle> {
+    // SAFETY: the caller's promise.
+    let handle = unsafe { input(handle) }.ok()?;
+    let runner = handle.runner.load(Ordering::Relaxed);
+    (runner != 0 && runner == this_thread()).then_some(&raw const handle.context)
+}
+
+/// The body of a C function that is the same on a CPU and on the context of its callback.
+macro_rules! with_either {
+    ($handle:expr, |$it:ident| $body:expr) => {
+        $crate::handle::with_either!($handle, |$it| $body, |$it| $body)
+    };
+    ($handle:expr, |$cpu:ident| $outside:expr, |$cx:ident| $inside:expr) => {
+        match $crate::handle::reentered($handle) {
+            None => $crate::handle::with_cpu($handle, |$cpu| $outside),
+            Some(context) => $crate::handle::with_context(context, |$cx| $inside),
+        }
+    };
+}
+pub(crate) use with_either;
+
 impl ContextHandle {
-    /// Makes this handle stand for `cx` while `callback` runs.
-    #[inline]
-    pub(crate) fn lend<T>(&self, cx: &mut Context, callback: impl FnOnce(*mut Self) -> T) -> T {
+    /// Makes this handle stand for `cx`. It need not be taken back before the run ends, since none
+    /// of the host's code runs on this thread between callbacks.
+    #[inline(always)]
+    pub(crate) fn lend(&self, cx: &mut Context) -> *mut Self {
         self.current.store(ptr::from_mut(cx).cast(), Ordering::Relaxed);
-        let result = callback(ptr::from_ref(self).cast_mut());
-        self.current.store(ptr::null_mut(), Ordering::Relaxed);
-        result
+        ptr::from_ref(self).cast_mut()
     }
 }
 
 /// The body of a C function on a context. `handle` must be null or belong to a live CPU, and
-/// only the thread of a running callback may give it.
+/// while that runs only its callbacks may give it.
 #[inline]
 pub(crate) unsafe fn with_context(
     handle: *const ContextHandle,
@@ -80,8 +133,8 @@ pub(crate) unsafe fn with_context(
     guard(|| {
         // SAFETY: the caller's promise.
         let current = unsafe { input(handle) }?.current.load(Ordering::Relaxed);
-        // SAFETY: it is not null only while `lend` holds the context and does not use it. No
-        // body calls back into C, so this is the only reference.
+        // SAFETY: if it is not null, the caller is the callback that it was lent to, whose caller
+        // does not use it meanwhile. No body calls back into C, so this is the only reference.
         body(unsafe { current.cast::<Context>().as_mut() }.ok_or(JIT85_ERROR_NO_CALLBACK)?)
     })
 }

@@ -13,6 +13,7 @@ mod status;
 
 mod constants;
 mod cpu;
+mod state;
 
 mod memory;
 mod run;
@@ -24,4 +25,5 @@ mod context;
 
 mod bus;
 mod handle;
+mod lock;
 mod pointer;

@@ -2,7 +2,7 @@
 
 use jit85::{Bank, Target};
 
-use crate::handle::{CpuHandle, with_cpu};
+use crate::handle::{CpuHandle, with_either};
 use crate::pointer::{fill_bytes, input_bytes, output};
 use crate::status::{JIT85_ERROR_ARGUMENT, Outcome, Status, memory_status};
 
@@ -40,7 +40,7 @@ impl TargetSpec {
 }
 
 /// Copies out the bytes that the guest would read, wrapping after FFFFh. It calls no callback: a
-/// device page gives FFh.
+/// device page gives FFh. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_peek(
     cpu: *const CpuHandle,
@@ -48,7 +48,7 @@ pub unsafe extern "C" fn jit85_peek(
     buffer: *mut u8,
     length: usize,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
+    with_either!(cpu, |cpu| {
         fill_bytes(buffer, length, |buffer| {
             cpu.peek_into(address, buffer);
             Ok(())
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn jit85_peek(
 }
 
 /// Copies bytes to where the guest's writes would go or, if that is not memory, to where its
-/// reads come from, so it also fills ROM. It wraps after FFFFh, and calls no callback.
+/// reads come from, so it also fills ROM. It wraps after FFFFh, and calls no callback. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_load(
     cpu: *mut CpuHandle,
@@ -65,24 +65,24 @@ pub unsafe extern "C" fn jit85_load(
     bytes: *const u8,
     length: usize,
 ) -> Status {
-    with_cpu(cpu, |cpu| input_bytes(bytes, length).map(|bytes| cpu.load(address, bytes)))
+    with_either!(cpu, |cpu| input_bytes(bytes, length).map(|bytes| cpu.load(address, bytes)))
 }
 
 /// Adds zeroed memory, not yet mapped. `size` is at most 64K, and is rounded up to whole pages.
-/// Banks are numbered from 1.
+/// Banks are numbered from 1. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_add_bank(
     cpu: *mut CpuHandle,
     size: usize,
     bank: *mut u32,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
+    with_either!(cpu, |cpu| {
         output(bank)?.write(cpu.add_bank(size).map_err(memory_status)?.index());
         Ok(())
     })
 }
 
-/// Copies out of a bank, mapped or not.
+/// Copies out of a bank, mapped or not. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_read_bank(
     cpu: *const CpuHandle,
@@ -91,14 +91,14 @@ pub unsafe extern "C" fn jit85_read_bank(
     buffer: *mut u8,
     length: usize,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
+    with_either!(cpu, |cpu| {
         fill_bytes(buffer, length, |buffer| {
             cpu.read_bank(Bank::from_index(bank), offset, buffer).map_err(memory_status)
         })
     })
 }
 
-/// Copies into a bank, mapped or not.
+/// Copies into a bank, mapped or not. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_write_bank(
     cpu: *mut CpuHandle,
@@ -107,14 +107,15 @@ pub unsafe extern "C" fn jit85_write_bank(
     bytes: *const u8,
     length: usize,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
+    with_either!(cpu, |cpu| {
         let bytes = input_bytes(bytes, length)?;
         cpu.write_bank(Bank::from_index(bank), offset, bytes).map_err(memory_status)
     })
 }
 
 /// Says where the reads and the writes of the addresses from `first` to `last` go. They must be
-/// whole 256-byte pages. It is cheap, and discards no compiled code.
+/// whole 256-byte pages. It is cheap. Only the first mapping that is not plain RAM, and the first
+/// page that is read from the bus, discard compiled code. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_map(
     cpu: *mut CpuHandle,
@@ -123,12 +124,12 @@ pub unsafe extern "C" fn jit85_map(
     read: TargetSpec,
     write: TargetSpec,
 ) -> Status {
-    with_cpu(cpu, |cpu| {
+    with_either!(cpu, |cpu| {
         cpu.map(first..=last, read.target()?, write.target()?).map_err(memory_status)
     })
 }
 
-/// Adds `waits` wait states to every instruction byte fetched from some whole pages.
+/// Adds `waits` wait states to every instruction byte fetched from some whole pages. Re-entrant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_set_fetch_waits(
     cpu: *mut CpuHandle,
@@ -136,5 +137,37 @@ pub unsafe extern "C" fn jit85_set_fetch_waits(
     last: u16,
     waits: u8,
 ) -> Status {
-    with_cpu(cpu, |cpu| cpu.set_fetch_waits(first..=last, waits).map_err(memory_status))
+    with_either!(cpu, |cpu| cpu.set_fetch_waits(first..=last, waits).map_err(memory_status))
+}
+
+/// Gives a bank's bytes, for a host whose own code uses guest memory as an array. Re-entrant.
+///
+/// They stay where they are until the CPU is freed, and stay this bank's unless a snapshot with other
+/// banks is restored. The first call reserves 70 MB of address space for that. The host may read and
+/// write them between runs and in callbacks. After writing, and before the guest goes on, it must
+/// call `jit85_bank_written`, or stale code may run.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jit85_lend_bank(
+    cpu: *mut CpuHandle,
+    bank: u32,
+    bytes: *mut *mut u8,
+) -> Status {
+    with_either!(cpu, |it| {
+        let place = output(bytes)?;
+        place.write(it.lend_bank(Bank::from_index(bank)).map_err(memory_status)?.as_ptr().cast());
+        Ok(())
+    })
+}
+
+/// Says that the host has written these bytes of a bank in place. Re-entrant.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jit85_bank_written(
+    cpu: *mut CpuHandle,
+    bank: u32,
+    offset: u16,
+    length: usize,
+) -> Status {
+    with_either!(cpu, |it| {
+        it.edit_bank(Bank::from_index(bank), offset, length).map(drop).map_err(memory_status)
+    })
 }

@@ -91,10 +91,20 @@ pub(crate) unsafe fn give_text(text: &str, buffer: *mut c_char, capacity: usize)
 /// Reads a structure whose first field is its size as a `u32`. What an older caller lacks is
 /// zero; what a newer one has beyond `T` must be. `T` must be valid when zeroed, and `least` is
 /// the size of its first version.
+#[inline(always)]
 pub(crate) unsafe fn read_sized<T>(pointer: *const T, least: usize) -> Outcome<T> {
-    const IMPLAUSIBLE: usize = 4096;
     // SAFETY: the caller's promise.
     let size = *unsafe { input(pointer.cast::<u32>()) }? as usize;
+    // SAFETY: the structure has `size` bytes.
+    unsafe {
+        if size == size_of::<T>() { Ok(pointer.read()) } else { read_other(pointer, size, least) }
+    }
+}
+
+/// The same for a structure of `size` bytes, from another version.
+#[cold]
+unsafe fn read_other<T>(pointer: *const T, size: usize, least: usize) -> Outcome<T> {
+    const IMPLAUSIBLE: usize = 4096;
     if !(least..IMPLAUSIBLE).contains(&size) || !size.is_multiple_of(align_of::<T>()) {
         return Err(JIT85_ERROR_ARGUMENT);
     }

@@ -1,10 +1,12 @@
 //! Running and stopping.
 
+use std::sync::atomic::Ordering;
+
 use jit85::{Bus, Cpu, Stop};
 
 use crate::bus::{BusTable, ForeignBus};
-use crate::constants::ACCESSES;
-use crate::handle::{CpuHandle, with_cpu};
+use crate::constants::{ACCESSES, PINS};
+use crate::handle::{CpuHandle, with_cpu, with_either};
 use crate::pointer::{input, output};
 use crate::status::{JIT85_ERROR_INTERNAL, Status, guard};
 
@@ -36,6 +38,7 @@ pub struct StopReport {
     pub access: u16,
 }
 
+#[inline(always)]
 unsafe fn run(
     handle: *mut CpuHandle,
     table: *const BusTable,
@@ -43,7 +46,9 @@ unsafe fn run(
     run: impl FnOnce(&mut Cpu, &mut dyn Bus) -> Stop,
 ) -> Status {
     with_cpu(handle, |cpu| {
-        let stop = run(cpu, &mut ForeignBus::new(table, &input(handle)?.context)?);
+        let handle = input(handle)?;
+        let mut bus = ForeignBus::new(table, &handle.context)?;
+        let stop = handle.running(|| run(cpu, &mut bus));
         let (mut address, mut access) = (cpu.registers().pc, 0);
         let reason = match stop {
             Stop::Deadline => JIT85_STOP_DEADLINE,
@@ -90,9 +95,35 @@ pub unsafe extern "C" fn jit85_step(
     run(cpu, bus, stop, Cpu::step)
 }
 
-/// Ends the run within about four million T-states, or the next run at once. Any thread or signal
+/// Ends the run within about two million T-states, or the next run at once. Any thread or signal
 /// handler may call this at any time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn jit85_request_stop(cpu: *const CpuHandle) -> Status {
     guard(|| input(cpu).map(|cpu| cpu.stop.request_stop()))
+}
+
+/// As `jit85_set_pin`, within about two million T-states or at the start of the next run. Any thread
+/// or signal handler may call this at any time. A pulse that is over by then still sets RST 7.5's
+/// latch.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jit85_post_pin(cpu: *const CpuHandle, pin: u32, high: u8) -> Status {
+    guard(|| PINS.value(pin).and_then(|pin| input(cpu).map(|cpu| cpu.pins.set_pin(pin, high != 0))))
+}
+
+/// Lets callbacks call the functions that say "re-entrant" with the CPU itself, or no longer. Device
+/// code then needs no context, and need not know where it runs. In a callback, they act as their
+/// `jit85_cx_` twins do. A signal handler must not call them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jit85_allow_reentry(cpu: *mut CpuHandle, allow: u8) -> Status {
+    with_cpu(cpu, |_| input(cpu).map(|cpu| cpu.allows_reentry.store(allow != 0, Ordering::Relaxed)))
+}
+
+/// Brings the deadline of the run under way forward, to 0 if it is to end after this instruction.
+/// Re-entrant, and outside a callback it does nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn jit85_end_slice_at(cpu: *mut CpuHandle, deadline: u64) -> Status {
+    with_either!(cpu, |_cpu| Ok(()), |cx| {
+        cx.end_slice_at(deadline);
+        Ok(())
+    })
 }

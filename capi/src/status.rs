@@ -12,7 +12,8 @@ pub type Status = i32;
 pub const JIT85_OK: Status = 0;
 /// A pointer that is needed is NULL.
 pub const JIT85_ERROR_NULL: Status = 1;
-/// The CPU is inside another call: this one comes from a callback, or from a second thread.
+/// The CPU is inside another call: this one comes from a second thread, or from a callback that
+/// may not make it.
 pub const JIT85_ERROR_BUSY: Status = 2;
 /// A context was used after its callback had returned.
 pub const JIT85_ERROR_NO_CALLBACK: Status = 3;
@@ -42,7 +43,7 @@ pub const JIT85_ERROR_SNAPSHOT_NEWER: Status = 22;
 pub const JIT85_ERROR_SNAPSHOT_CORRUPT: Status = 23;
 
 /// The revision of this header. It goes up with every addition; nothing is changed or removed.
-pub const JIT85_API_VERSION: u32 = 1;
+pub const JIT85_API_VERSION: u32 = 2;
 
 /// The library's revision. A program works with one that is at least its `JIT85_API_VERSION`.
 #[unsafe(no_mangle)]
@@ -84,7 +85,7 @@ pub extern "C" fn jit85_status_text(status: Status) -> *const c_char {
 pub(crate) type Outcome<T = ()> = Result<T, Status>;
 
 /// Runs the body of a C function, out of which nothing may unwind.
-#[inline]
+#[inline(always)]
 pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> Status {
     let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(JIT85_ERROR_INTERNAL));
     outcome.err().unwrap_or(JIT85_OK)

@@ -1,4 +1,4 @@
-//! The JIT against the interpreter: `cargo fuzz run -s none --features jit differential`.
+//! The JIT against the interpreter: `fuzz/run differential`.
 
 #![no_main]
 
@@ -14,6 +14,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut total = REACH.lock().unwrap();
     *total += reach;
     if total.cases.is_multiple_of(1000) {
-        eprintln!("reach: {total}");
+        eprintln!("reached so far:{total}");
     }
 });

@@ -1,16 +1,18 @@
 //! What a callback may see and do.
 
+use std::marker::PhantomData;
 use std::ops::RangeInclusive;
+use std::ptr::NonNull;
 
-use super::{CpuState, MAX_CLOCK};
+use super::cpu_state::{CpuState, MAX_CLOCK, RegisterEdit};
 use crate::memory::{Bank, MemoryError, Target};
-use crate::state::Pin;
+use crate::state::{Pin, Registers};
 
 /// A callback's view of the CPU, in the middle of an instruction.
 ///
 /// Changes to memory and its mapping govern the very next access. Stops and interrupts wait for
-/// the end of the instruction. Registers are not here, because compiled code keeps them
-/// elsewhere: to read them, stop with [`Context::request_stop`] or use a breakpoint.
+/// the end of the instruction. Compiled code keeps the registers elsewhere, so they are here only
+/// for a host that asks, with [`Cpu::show_registers`](crate::Cpu::show_registers).
 ///
 /// ```
 /// use jit85::{Bus, Context, Cpu, Model, Stop};
@@ -48,17 +50,25 @@ use crate::state::Pin;
 /// let mut cpu = Cpu::new(Model::I8085);
 /// cpu.run(&mut Nested(&mut cpu));
 /// ```
+#[repr(transparent)]
 pub struct Context<'a> {
-    pub(crate) state: &'a mut CpuState,
-    pub(crate) clock: u64,
-    pub(crate) waits: u64,
+    pub(crate) state: CpuState,
+    /// Each callback's is its own, so that no two contexts can be swapped.
+    borrow: PhantomData<&'a mut ()>,
 }
 
 impl Context<'_> {
+    /// The state itself is the context, so making one costs a callback nothing.
+    #[inline(always)]
+    pub(crate) fn of(state: &mut CpuState) -> &mut Self {
+        // SAFETY: `Self` is a transparent wrapper of `CpuState`.
+        unsafe { &mut *std::ptr::from_mut(state).cast() }
+    }
+
     /// The clock at this access, before any wait states that this callback adds.
     #[inline]
     pub fn clock(&self) -> u64 {
-        self.clock
+        self.state.access_clock
     }
 
     /// The address of the instruction. In an interrupt it is the address to return to.
@@ -67,10 +77,29 @@ impl Context<'_> {
         self.state.registers.pc
     }
 
+    /// The registers as they were at the start of the instruction, with any changes made through
+    /// [`Context::registers_mut`]. `None` unless [`Cpu::show_registers`](crate::Cpu::show_registers)
+    /// is on.
+    #[inline]
+    pub fn registers(&self) -> Option<&Registers> {
+        let CpuState { shows_registers, edited_registers, registers, .. } = &self.state;
+        shows_registers.then(|| edited_registers.as_ref().map_or(registers, |edit| &edit.after))
+    }
+
+    /// The same, to change them. The instruction goes on with the old values. When it has ended,
+    /// each register or flag that was changed here takes its new value.
+    pub fn registers_mut(&mut self) -> Option<&mut Registers> {
+        let before = *self.registers()?;
+        self.state.call_attention();
+        let edit = RegisterEdit { before, after: before };
+        Some(&mut self.state.edited_registers.get_or_insert(edit).after)
+    }
+
     /// Lengthens this machine cycle by `t_states` wait states.
     #[inline]
     pub fn wait(&mut self, t_states: u32) {
-        self.waits = (self.waits + u64::from(t_states)).min(MAX_CLOCK >> 8);
+        self.state.waits = (self.state.waits + u64::from(t_states)).min(MAX_CLOCK >> 8);
+        self.state.has_news = true;
     }
 
     /// Ends the run with [`Stop::Requested`](crate::Stop::Requested) after this instruction.
@@ -113,6 +142,7 @@ impl Context<'_> {
     /// As [`Cpu::load`](crate::Cpu::load): DMA into the address space.
     pub fn load(&mut self, address: u16, bytes: &[u8]) {
         self.state.memory.poke_all(address, bytes);
+        self.state.notice_changed_code();
     }
 
     /// As [`Cpu::read_bank`](crate::Cpu::read_bank).
@@ -122,17 +152,43 @@ impl Context<'_> {
 
     /// As [`Cpu::write_bank`](crate::Cpu::write_bank).
     pub fn write_bank(&mut self, bank: Bank, offset: u16, bytes: &[u8]) -> Result<(), MemoryError> {
-        self.state.memory.write_bank(bank, offset, bytes)
+        self.state.memory.write_bank(bank, offset, bytes)?;
+        self.state.notice_changed_code();
+        Ok(())
+    }
+
+    /// As [`Cpu::edit_bank`](crate::Cpu::edit_bank).
+    pub fn edit_bank(
+        &mut self,
+        bank: Bank,
+        offset: u16,
+        length: usize,
+    ) -> Result<&mut [u8], MemoryError> {
+        self.state.has_news = true;
+        self.state.memory.edit_bank(bank, offset, length)
+    }
+
+    /// As [`Cpu::lend_bank`](crate::Cpu::lend_bank).
+    pub fn lend_bank(&mut self, bank: Bank) -> Result<NonNull<[u8]>, MemoryError> {
+        self.state.call_attention();
+        self.state.memory.lend_bank(bank)
+    }
+
+    /// As [`Cpu::add_bank`](crate::Cpu::add_bank).
+    pub fn add_bank(&mut self, size: usize) -> Result<Bank, MemoryError> {
+        self.state.call_attention();
+        self.state.memory.add_bank(size)
     }
 
     /// As [`Cpu::map`](crate::Cpu::map).
+    #[inline]
     pub fn map(
         &mut self,
         addresses: RangeInclusive<u16>,
         read: Target,
         write: Target,
     ) -> Result<(), MemoryError> {
-        self.state.call_attention();
+        self.state.has_news = true;
         self.state.memory.map(addresses, read, write)
     }
 
@@ -142,7 +198,7 @@ impl Context<'_> {
         addresses: RangeInclusive<u16>,
         waits: u8,
     ) -> Result<(), MemoryError> {
-        self.state.call_attention();
+        self.state.has_news = true;
         self.state.memory.set_fetch_waits(addresses, waits)
     }
 }

@@ -1,7 +1,6 @@
 //! All that an engine works on.
 
-use super::{Bus, Context};
-use crate::isa::Model;
+use crate::isa::{Model, Opcode};
 use crate::memory::{Access, Memory};
 use crate::state::{Flags, Interrupts, Registers};
 
@@ -16,6 +15,13 @@ pub(crate) struct Boundary {
     pub instructions: u64,
 }
 
+/// The registers as an instruction's callbacks found them, and as they left them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RegisterEdit {
+    pub before: Registers,
+    pub after: Registers,
+}
+
 pub(crate) struct CpuState {
     pub model: Model,
     pub registers: Registers,
@@ -28,8 +34,15 @@ pub(crate) struct CpuState {
     pub deadline: u64,
     /// An engine stops at the first boundary at or past this.
     pub limit: u64,
-    /// The interpreter's own next look around, never later than the limit.
-    pub pause: u64,
+    /// A callback has done something that generated code must know of: it has waited, lowered the
+    /// limit, or changed code or the mapping.
+    pub has_news: bool,
+    /// The clock of the access that a callback is about, and the wait states that it has added.
+    pub access_clock: u64,
+    pub waits: u64,
+    /// Whether callbacks can see the registers, and what they have made of them.
+    pub shows_registers: bool,
+    pub edited_registers: Option<RegisterEdit>,
     pub stop_requested: bool,
     pub watchpoint_hit: Option<(u16, Access)>,
     pub breakpoints: Box<[bool; 0x1_0000]>,
@@ -47,7 +60,11 @@ impl CpuState {
             memory: Memory::new(),
             deadline: 0,
             limit: 0,
-            pause: 0,
+            has_news: false,
+            access_clock: 0,
+            waits: 0,
+            shows_registers: false,
+            edited_registers: None,
             stop_requested: false,
             watchpoint_hit: None,
             breakpoints: vec![false; 0x1_0000].try_into().expect("the length is right"),
@@ -72,6 +89,25 @@ impl CpuState {
         self.breakpoints[usize::from(address)]
     }
 
+    /// Whether the host wants to see the undocumented opcode that memory holds at `address`. A
+    /// device page never holds one, because looking would be a read.
+    #[inline]
+    pub fn stops_at_undocumented(&self, address: u16) -> bool {
+        self.stop_on_undocumented && Opcode::of(self.model, self.memory.peek(address)).undocumented
+    }
+
+    /// Whether an engine that has executed something must leave the next instruction to the run loop.
+    #[cfg(feature = "jit")]
+    #[inline(always)]
+    pub fn must_return(&self) -> bool {
+        self.clock >= self.limit || self.stops_before_next()
+    }
+
+    #[inline(always)]
+    pub fn stops_before_next(&self) -> bool {
+        self.is_breakpoint(self.registers.pc) || self.stops_at_undocumented(self.registers.pc)
+    }
+
     /// Makes the engine return at the end of this instruction. Engines check nothing but the
     /// limit and breakpoints, so whatever else needs looking at comes through here.
     #[inline]
@@ -82,7 +118,7 @@ impl CpuState {
     #[inline]
     pub fn lower_limit(&mut self, limit: u64) {
         self.limit = self.limit.min(limit);
-        self.pause = self.pause.min(limit);
+        self.has_news = true;
     }
 
     #[inline]
@@ -92,35 +128,24 @@ impl CpuState {
         }
     }
 
-    /// Runs a callback at `clock`, within the instruction that began at `start`. Returns its
-    /// result and the wait states that it added.
     #[inline]
-    pub fn call<T>(
-        &mut self,
-        start: Boundary,
-        clock: u64,
-        callback: impl FnOnce(&mut Context) -> T,
-    ) -> (T, u64) {
-        // Engines keep these elsewhere, and a panic would lose them.
-        self.move_to(start);
-        let mut cx = Context { state: self, clock, waits: 0 };
-        (callback(&mut cx), cx.waits)
+    pub fn notice_changed_code(&mut self) {
+        self.has_news |= self.memory.has_changed_code();
     }
 
-    /// Sets or clears IE at `clock`, and returns the wait states that the bus added.
-    #[inline]
-    pub fn set_inte(
-        &mut self,
-        bus: &mut dyn Bus,
-        start: Boundary,
-        clock: u64,
-        enabled: bool,
-    ) -> u64 {
-        let changed = std::mem::replace(&mut self.interrupts.enabled, enabled) != enabled;
-        if enabled {
-            self.interrupts.held_at = Some(start.instructions + 1);
-            self.notice_interrupts();
+    /// Puts what callbacks changed over what their instruction left.
+    pub fn apply(&mut self, RegisterEdit { before, after }: RegisterEdit) {
+        let registers = &mut self.registers;
+        macro_rules! take_changed {
+            ($($field:ident)*) => {$(
+                if after.$field != before.$field {
+                    registers.$field = after.$field;
+                }
+            )*};
         }
-        if changed { self.call(start, clock, |cx| bus.inte_changed(enabled, cx)).1 } else { 0 }
+        take_changed!(a b c d e h l sp pc);
+        let changed = before.flags.bits() ^ after.flags.bits();
+        let flags = registers.flags.bits() & !changed | after.flags.bits() & changed;
+        registers.flags = Flags::from_bits(flags).on(self.model);
     }
 }

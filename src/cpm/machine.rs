@@ -189,6 +189,7 @@ impl Machine {
         }
         let tail = tail.to_ascii_uppercase();
         layout::install(cpu, self.owner);
+        cpu.begin_program();
         cpu.poke(layout::USER_AND_DRIVE, self.ccp.home.user << 4 | self.ccp.home.drive);
 
         let (first, rest) = Spec::parse(&tail);

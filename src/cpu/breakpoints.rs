@@ -97,8 +97,9 @@ impl Cpu {
         self.disarm(Owner::DEFAULT, Trigger::Execute(address));
     }
 
-    /// Stops runs after any instruction that reads, or writes, `address`. With flat RAM, the first
-    /// watchpoint makes the JIT compile everything again, as does clearing the last.
+    /// Stops runs after any instruction that reads, or writes, `address`. Only accesses that
+    /// could hit it are slowed. Where no page is read from the bus, the first watchpoint on reads
+    /// makes the JIT compile everything again, as does clearing the last.
     ///
     /// ```
     /// use jit85::{Access, Cpu, Model, Stop};
@@ -176,6 +177,9 @@ impl Cpu {
             }
             Trigger::Access(address, access) => {
                 self.state.memory.set_watchpoint(address, access, set);
+                if set {
+                    self.engine.watchpoint_set(&mut self.state, address, access);
+                }
             }
         }
     }

@@ -7,7 +7,9 @@ use crate::bus::{Bus, CpuState};
 use crate::interp;
 #[cfg(feature = "jit")]
 use crate::jit::Jit;
+use crate::memory::Access;
 use crate::stats::Stats;
+use crate::trail::Follower;
 
 pub(super) enum Executor {
     Interpreter {
@@ -22,32 +24,84 @@ pub(super) enum Executor {
 #[cfg_attr(not(feature = "jit"), allow(unused_variables))]
 impl Executor {
     pub fn new(options: &Options, state: &CpuState) -> Self {
-        #[cfg(feature = "jit")]
-        let jit = || Jit::new(state, options.compile == super::Compile::Background, options.tuning);
-        match options.engine {
-            Engine::Interpreter => Self::Interpreter { fallback_reason: None },
-            #[cfg(feature = "jit")]
-            Engine::Jit => Self::Jit(Box::new(jit())),
-            #[cfg(feature = "jit")]
-            Engine::Verify => Self::Verify(Box::new(Verifier::new(state, jit()))),
-            #[cfg(not(feature = "jit"))]
-            Engine::Jit | Engine::Verify => Self::Interpreter {
-                fallback_reason: Some("jit85 was built without its `jit` feature"),
-            },
+        if options.engine == Engine::Interpreter {
+            return Self::Interpreter { fallback_reason: None };
         }
+        #[cfg(not(feature = "jit"))]
+        let reason = "jit85 was built without its `jit` feature";
+        #[cfg(feature = "jit")]
+        let reason =
+            match Jit::new(state, options.compile == super::Compile::Background, options.tuning) {
+                Some(jit) if options.engine == Engine::Jit => return Self::Jit(Box::new(jit)),
+                Some(jit) => return Self::Verify(Box::new(Verifier::new(state, jit))),
+                None => "there is too little memory left to compile",
+            };
+        Self::Interpreter { fallback_reason: Some(reason) }
     }
 
     /// Does what [`interp::run`] does. Returns false if the engines have just disagreed.
-    #[inline]
+    #[inline(always)]
     pub fn execute(&mut self, state: &mut CpuState, bus: &mut dyn Bus) -> bool {
         match self {
-            Self::Interpreter { .. } => interp::run(state, bus, None),
             #[cfg(feature = "jit")]
-            Self::Jit(jit) => jit.execute(state, bus),
+            Self::Jit(jit) if !jit.declines(state) => jit.execute(state, bus),
             #[cfg(feature = "jit")]
             Self::Verify(verifier) => return verifier.execute(state, bus),
+            _ => interp::run(state, bus, None),
         }
         true
+    }
+
+    #[inline(always)]
+    pub fn verifies(&self) -> bool {
+        #[cfg(feature = "jit")]
+        if let Self::Verify(_) = self {
+            return true;
+        }
+        false
+    }
+
+    /// As `execute`, telling `follower` of every instruction. Returns false, with nothing done, if that
+    /// takes single steps.
+    pub fn follow(
+        &mut self,
+        state: &mut CpuState,
+        bus: &mut dyn Bus,
+        follower: &mut dyn Follower,
+    ) -> bool {
+        #[cfg(feature = "jit")]
+        if let Self::Jit(jit) = self
+            && jit.failure().is_none()
+        {
+            jit.follow(state, bus, follower);
+            return true;
+        }
+        false
+    }
+
+    /// The JIT, if there is one, with the state that it works on.
+    #[cfg(feature = "jit")]
+    fn jit<'a>(&'a mut self, state: &'a mut CpuState) -> Option<(&'a mut Jit, &'a mut CpuState)> {
+        match self {
+            Self::Interpreter { .. } => None,
+            Self::Jit(jit) => Some((jit, state)),
+            Self::Verify(verifier) => Some((&mut verifier.jit, &mut verifier.shadow)),
+        }
+    }
+
+    pub fn watchpoint_set(&mut self, state: &mut CpuState, address: u16, access: Access) {
+        #[cfg(feature = "jit")]
+        if let Some((jit, state)) = self.jit(state) {
+            jit.watchpoint_set(state, address, access);
+        }
+    }
+
+    #[cfg(feature = "cpm")]
+    pub fn begin_program(&mut self, state: &mut CpuState) {
+        #[cfg(feature = "jit")]
+        if let Some((jit, _)) = self.jit(state) {
+            jit.begin_program();
+        }
     }
 
     pub fn breakpoint_changed(&mut self, state: &mut CpuState, address: u16) {
@@ -95,17 +149,23 @@ impl Executor {
 impl super::Cpu {
     /// The Cranelift IR of the regions compiled since the last call, if `Tuning::keep_ir` is on.
     pub fn take_ir(&mut self) -> Vec<String> {
-        match &mut self.engine {
-            Executor::Jit(jit) => jit.take_ir(),
-            _ => Vec::new(),
+        self.engine.jit(&mut self.state).map(|(jit, _)| jit.take_ir()).unwrap_or_default()
+    }
+
+    /// The translations made since the last call, if `Tuning::keep_translations` is on.
+    pub fn take_translations(&mut self) -> Vec<crate::Translation> {
+        self.engine.jit(&mut self.state).map(|(jit, _)| jit.take_translations()).unwrap_or_default()
+    }
+
+    /// Offers a translation that any CPU has made. It is used whenever it holds.
+    pub fn give_translation(&mut self, translation: crate::Translation) {
+        if let Some((jit, state)) = self.engine.jit(&mut self.state) {
+            jit.give_translation(state, translation);
         }
     }
 
     /// Which opcodes generated code has executed, if `Tuning::note_opcodes` is on.
     pub fn opcodes_run_compiled(&mut self) -> [bool; 256] {
-        Jit::opcodes_run(match &mut self.engine {
-            Executor::Verify(verifier) => &mut verifier.shadow,
-            _ => &mut self.state,
-        })
+        self.engine.jit(&mut self.state).map_or([false; 256], |(_, state)| Jit::opcodes_run(state))
     }
 }

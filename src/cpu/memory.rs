@@ -1,6 +1,7 @@
 //! The host's access to guest memory.
 
 use std::ops::RangeInclusive;
+use std::ptr::NonNull;
 
 use super::Cpu;
 use crate::isa::Instruction;
@@ -40,7 +41,45 @@ impl Cpu {
     /// Adds zeroed memory for a ROM or a bank, not yet mapped. `size` is at most 64K, and is
     /// rounded up to whole pages. A CPU holds at most 16 MiB.
     pub fn add_bank(&mut self, size: usize) -> Result<Bank, MemoryError> {
-        self.state.memory.add_bank(size)
+        let bank = self.state.memory.add_bank(size);
+        self.state.memory.tidy();
+        bank
+    }
+
+    /// Some bytes of a bank, to change in place. Whatever was compiled from them is set aside until
+    /// it is found to be the same.
+    pub fn edit_bank(
+        &mut self,
+        bank: Bank,
+        offset: u16,
+        length: usize,
+    ) -> Result<&mut [u8], MemoryError> {
+        self.state.memory.edit_bank(bank, offset, length)
+    }
+
+    /// The bytes of a bank, for a host whose own code uses guest memory as an array.
+    ///
+    /// They stay where they are until the CPU is dropped, and stay this bank's unless a snapshot
+    /// with other banks is restored. The first call reserves 70 MB of address space for that. The
+    /// host may read and write them whenever it may call the CPU or a [`Context`](crate::Context).
+    /// **After writing, and before the guest goes on, it must call [`Cpu::edit_bank`] on those
+    /// bytes**, or stale code may run.
+    ///
+    /// ```
+    /// use jit85::{Bank, Cpu, Model};
+    ///
+    /// let mut cpu = Cpu::new(Model::I8085);
+    /// let ram = cpu.lend_bank(Bank::RAM)?.cast::<u8>();
+    /// // SAFETY: the bank has 64K, and the CPU is alive and not running.
+    /// unsafe { ram.add(0x100).write(0x76) };
+    /// cpu.edit_bank(Bank::RAM, 0x100, 1)?;
+    /// assert_eq!(cpu.peek(0x100), 0x76);
+    /// # Ok::<(), jit85::MemoryError>(())
+    /// ```
+    pub fn lend_bank(&mut self, bank: Bank) -> Result<NonNull<[u8]>, MemoryError> {
+        let bytes = self.state.memory.lend_bank(bank);
+        self.state.memory.tidy();
+        bytes
     }
 
     /// Copies out of a bank, mapped or not.
@@ -54,8 +93,8 @@ impl Cpu {
     }
 
     /// Says where the reads and the writes of some whole 256-byte pages go. Switching banks is
-    /// cheap, and only the CPU's very first mapping discards compiled code. Code in a device page is
-    /// interpreted.
+    /// cheap. Compiled code is discarded only by the first mapping that is not plain RAM, and by the
+    /// first page that is read from the bus. Code in such a page is interpreted.
     ///
     /// ```
     /// use jit85::{Bank, Cpu, Model, Target};

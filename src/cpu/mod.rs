@@ -3,6 +3,8 @@
 mod breakpoints;
 mod divergence;
 mod engine;
+mod handles;
+mod interrupt_state;
 mod memory;
 mod options;
 mod run;
@@ -18,11 +20,13 @@ use breakpoints::Armed;
 pub use breakpoints::{Owner, Trigger};
 pub use divergence::Divergence;
 use engine::Executor;
+use handles::Mailbox;
+pub use handles::{PinHandle, StopHandle};
+pub use interrupt_state::InterruptState;
 pub use options::{Compile, Engine, Options};
 use run::Reported;
-pub use run::Step;
 pub use snapshot::Snapshot;
-pub use stop::{Stop, StopHandle};
+pub use stop::Stop;
 pub use stored::SnapshotError;
 
 use crate::bus::{CpuState, MAX_CLOCK};
@@ -44,7 +48,7 @@ use crate::stats::Stats;
 pub struct Cpu {
     state: CpuState,
     engine: Executor,
-    stop_handle: StopHandle,
+    mailbox: Mailbox,
     reported: Reported,
     armed: Armed,
 }
@@ -64,7 +68,7 @@ impl Cpu {
         Self {
             engine: Executor::new(&options, &state),
             state,
-            stop_handle: StopHandle::new(),
+            mailbox: Mailbox::default(),
             reported: Reported::default(),
             armed: Armed::new(),
         }
@@ -168,7 +172,46 @@ impl Cpu {
 
     /// A handle that stops this CPU from elsewhere.
     pub fn stop_handle(&self) -> StopHandle {
-        self.stop_handle.clone()
+        StopHandle(self.mailbox.clone())
+    }
+
+    /// A handle that drives this CPU's pins from elsewhere.
+    pub fn pin_handle(&self) -> PinHandle {
+        PinHandle(self.mailbox.clone())
+    }
+
+    /// Lets callbacks read and change the registers, through [`Context::registers`], or no longer.
+    /// Each call from compiled code then costs a little more, and a change makes the JIT compile
+    /// everything again.
+    ///
+    /// [`Context::registers`]: crate::Context::registers
+    ///
+    /// ```
+    /// use jit85::{Bus, Context, Cpu, Model};
+    ///
+    /// struct Multiplier;
+    ///
+    /// impl Bus for Multiplier {
+    ///     fn output(&mut self, _port: u8, _value: u8, cx: &mut Context) {
+    ///         let registers = cx.registers_mut().unwrap();
+    ///         registers.set_hl(u16::from(registers.b) * u16::from(registers.c));
+    ///     }
+    /// }
+    ///
+    /// let mut cpu = Cpu::new(Model::I8085);
+    /// cpu.show_registers(true);
+    /// cpu.load(0, &[0x01, 20, 30, 0xD3, 0, 0x76]); // LXI B,1E14H; OUT 0; HLT
+    /// cpu.run(&mut Multiplier);
+    /// assert_eq!(cpu.registers().hl(), 600);
+    /// ```
+    pub fn show_registers(&mut self, show: bool) {
+        self.state.shows_registers = show;
+    }
+
+    /// Tells the JIT that another program begins, which owes nothing for what the last one compiled.
+    #[cfg(feature = "cpm")]
+    pub(crate) fn begin_program(&mut self) {
+        self.engine.begin_program(&mut self.state);
     }
 
     /// What the JIT has done so far.

@@ -3,26 +3,15 @@
 use super::{Cpu, Stop};
 use crate::bus::{Bus, MAX_CLOCK};
 use crate::interp;
-use crate::isa::Instruction;
-use crate::state::{Pin, Registers};
+use crate::trail::{Follower, Step};
 use crate::tuning::MAX_STRETCH;
 
-/// One instruction or interrupt entry that has just been executed, from [`Cpu::run_traced`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Step {
-    /// PC before it.
-    pub address: u16,
-    /// The instruction. TRAP and the RST inputs have none; INTR has the one that was supplied.
-    pub instruction: Option<Instruction>,
-    /// The input, if this was an interrupt entry.
-    pub interrupt: Option<Pin>,
-    /// Its time, with wait states. Waking from a halt belongs to no step.
-    pub t_states: u64,
-    /// The clock after it.
-    pub clock: u64,
-    /// The registers after it.
-    pub registers: Registers,
+/// Who hears of each instruction.
+enum Audience<'a> {
+    Nobody,
+    Tracer(&'a mut dyn FnMut(&Step)),
+    /// It can do without steps where generated code logs its paths.
+    Follower(&'a mut dyn Follower),
 }
 
 /// The stops that were already reported for the next instruction.
@@ -58,21 +47,59 @@ impl Cpu {
     /// assert_eq!(cpu.run_until(&mut (), 10), Stop::Deadline);
     /// assert_eq!(cpu.clock(), 12);
     /// ```
+    #[inline]
     pub fn run_until(&mut self, bus: &mut dyn Bus, deadline: u64) -> Stop {
-        self.drive(bus, deadline, None)
+        let (first, is_calm) = (self.begin(deadline), self.is_calm());
+        let state = &mut self.state;
+        // A short slice in which nothing happens needs no round of the loop.
+        if is_calm && state.clock < state.deadline && !state.stops_before_next() {
+            state.limit = state.deadline.min(state.clock + MAX_STRETCH);
+            if !self.engine.execute(state, bus) {
+                return self.diverged();
+            }
+            if state.clock >= deadline && state.limit == deadline {
+                return Stop::Deadline;
+            }
+        }
+        self.drive_unheard(bus, deadline, first)
     }
 
     /// Executes one instruction, or one interrupt entry, even at a breakpoint. A halted CPU with
     /// no interrupt due stays as it is. With one due, the step covers waking and the entry.
+    #[inline]
     pub fn step(&mut self, bus: &mut dyn Bus) -> Stop {
+        if !self.is_calm() || self.state.clock >= MAX_CLOCK || self.engine.verifies() {
+            return self.step_with_care(bus);
+        }
+        let deadline = self.state.clock + 1;
+        let first = self.begin(deadline);
+        self.pass_next_stop();
+        self.state.limit = deadline;
+        interp::run_one(&mut self.state, bus, None);
+        if self.state.limit == deadline {
+            return Stop::Deadline;
+        }
+        self.drive_unheard(bus, deadline, first)
+    }
+
+    #[inline(never)]
+    fn step_with_care(&mut self, bus: &mut dyn Bus) -> Stop {
+        if self.state.interrupts.halted {
+            self.mailbox.deliver(&mut self.state);
+        }
         let interrupts = &self.state.interrupts;
         if interrupts.halted && interrupts.due(self.state.instructions).is_none() {
             return Stop::Halted;
         }
         let start = self.state.clock + u64::from(interrupts.wake_up);
+        self.pass_next_stop();
+        self.run_until(bus, start + 1)
+    }
+
+    #[inline(always)]
+    fn pass_next_stop(&mut self) {
         let at = (self.state.instructions, self.state.registers.pc);
         self.reported = Reported { at, breakpoint: true, undocumented: true };
-        self.run_until(bus, start + 1)
     }
 
     /// As [`Cpu::run_until`], calling `trace` after every instruction. It always interprets.
@@ -92,20 +119,46 @@ impl Cpu {
         deadline: u64,
         trace: &mut dyn FnMut(&Step),
     ) -> Stop {
-        self.drive(bus, deadline, Some(trace))
+        let first = self.begin(deadline);
+        self.drive(bus, deadline, first, Audience::Tracer(trace))
     }
 
+    /// As [`Cpu::run_traced`], but on generated code too.
+    pub(crate) fn run_followed(
+        &mut self,
+        bus: &mut dyn Bus,
+        deadline: u64,
+        follower: &mut dyn Follower,
+    ) -> Stop {
+        let first = self.begin(deadline);
+        self.drive(bus, deadline, first, Audience::Follower(follower))
+    }
+
+    /// Begins a run, and returns the instruction count.
+    #[inline(always)]
+    fn begin(&mut self, deadline: u64) -> u64 {
+        let state = &mut self.state;
+        state.registers.flags = state.registers.flags.on(state.model);
+        state.deadline = deadline.min(MAX_CLOCK);
+        // Only a callback's panic leaves these.
+        state.edited_registers = None;
+        state.instructions
+    }
+
+    #[inline(never)]
+    fn drive_unheard(&mut self, bus: &mut dyn Bus, deadline: u64, first: u64) -> Stop {
+        self.drive(bus, deadline, first, Audience::Nobody)
+    }
+
+    /// Goes on with a run that began at the instruction count `first`.
     #[inline(always)]
     fn drive(
         &mut self,
         bus: &mut dyn Bus,
         deadline: u64,
-        mut trace: Option<&mut dyn FnMut(&Step)>,
+        first: u64,
+        mut audience: Audience,
     ) -> Stop {
-        let state = &mut self.state;
-        state.registers.flags = state.registers.flags.on(state.model);
-        state.deadline = deadline.min(MAX_CLOCK);
-        let first = state.instructions;
         loop {
             if let Some(stop) = self.pending_stop() {
                 return stop;
@@ -128,29 +181,28 @@ impl Cpu {
             }
 
             let state = &mut self.state;
-            let instruction = if let Some(pin) = interrupt {
-                interp::interrupt(state, bus, pin)
-            } else if trace.is_some() || state.interrupts.asking().is_some() {
-                // An interrupt that asks but is not due waits for just this instruction.
-                Some(interp::step(state, bus))
-            } else {
-                state.limit = state.deadline.min(start.clock + MAX_STRETCH);
-                if !self.engine.execute(state, bus) {
-                    return Stop::Diverged;
+            state.limit = state.deadline.min(start.clock + MAX_STRETCH);
+            // An interrupt that asks but is not due waits for just this instruction.
+            let is_quiet = state.interrupts.asking().is_none();
+            let has_run = match &mut audience {
+                Audience::Nobody if is_quiet => {
+                    if !self.engine.execute(state, bus) {
+                        return self.diverged();
+                    }
+                    true
                 }
-                continue;
+                Audience::Follower(it) if is_quiet => self.engine.follow(state, bus, *it),
+                _ => false,
             };
-            if let Some(trace) = &mut trace {
-                let (clock, registers) = (state.clock, state.registers);
-                let t_states = clock - start.clock;
-                trace(&Step {
-                    address: start.pc,
-                    instruction,
-                    interrupt,
-                    t_states,
-                    clock,
-                    registers,
-                });
+            let step = match interrupt {
+                _ if has_run => continue,
+                Some(pin) => interp::interrupt(state, bus, pin),
+                None => interp::step(state, bus, None).0,
+            };
+            match &mut audience {
+                Audience::Nobody => {}
+                Audience::Tracer(trace) => trace(&step),
+                Audience::Follower(follower) => follower.step(&step),
             }
         }
     }
@@ -171,20 +223,53 @@ impl Cpu {
         Some(Stop::Halted)
     }
 
-    #[inline]
+    #[inline(always)]
     fn pending_stop(&mut self) -> Option<Stop> {
+        self.has_requests().then(|| self.take_stop())?
+    }
+
+    #[inline(always)]
+    fn has_requests(&self) -> bool {
+        let state = &self.state;
+        let is_any = state.edited_registers.is_some() | state.watchpoint_hit.is_some();
+        is_any | state.stop_requested | self.mailbox.has_mail()
+    }
+
+    /// Whether nothing but an instruction can come next.
+    #[inline(always)]
+    fn is_calm(&self) -> bool {
+        !(self.has_requests() | self.state.interrupts.halted)
+            && self.state.interrupts.asking().is_none()
+    }
+
+    #[cold]
+    fn diverged(&mut self) -> Stop {
+        self.apply_edits();
+        Stop::Diverged
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_stop(&mut self) -> Option<Stop> {
+        self.apply_edits();
+        self.mailbox.deliver(&mut self.state);
         if let Some((address, access)) = self.state.watchpoint_hit.take() {
             return Some(Stop::Watchpoint { address, access });
         }
-        (std::mem::take(&mut self.state.stop_requested) || self.stop_handle.take())
+        (std::mem::take(&mut self.state.stop_requested) || self.mailbox.take_stop())
             .then_some(Stop::Requested)
     }
 
-    #[inline]
+    fn apply_edits(&mut self) {
+        if let Some(edit) = self.state.edited_registers.take() {
+            self.state.apply(edit);
+        }
+    }
+
+    #[inline(always)]
     fn stop_before_instruction(&mut self) -> Option<Stop> {
         let (state, pc) = (&self.state, self.state.registers.pc);
-        let breakpoint = state.is_breakpoint(pc);
-        let undocumented = state.stop_on_undocumented && interp::is_undocumented_at(state, pc);
+        let (breakpoint, undocumented) = (state.is_breakpoint(pc), state.stops_at_undocumented(pc));
         if !breakpoint && !undocumented {
             return None;
         }

@@ -1,7 +1,4 @@
-//! Why and how a run ends.
-
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+//! Why a run ends.
 
 use crate::memory::Access;
 
@@ -24,7 +21,7 @@ pub enum Stop {
         /// How it touched it.
         access: Access,
     },
-    /// A callback or a [`StopHandle`] asked.
+    /// A callback or a [`StopHandle`](crate::StopHandle) asked.
     Requested,
     /// The undocumented instruction at this address is next, and
     /// [`Cpu::stop_on_undocumented`](crate::Cpu::stop_on_undocumented) is on. The next run
@@ -34,34 +31,4 @@ pub enum Stop {
     /// [`Cpu::divergence`](crate::Cpu::divergence) describes. The CPU is in the interpreter's
     /// state, and interprets from now on.
     Diverged,
-}
-
-/// Stops a running CPU from another thread, or from a signal handler.
-///
-/// ```
-/// use jit85::{Cpu, Model, Stop};
-///
-/// let mut cpu = Cpu::new(Model::I8085);
-/// let handle = cpu.stop_handle();
-/// std::thread::spawn(move || handle.request_stop());
-/// assert_eq!(cpu.run(&mut ()), Stop::Requested);
-/// ```
-#[derive(Clone, Debug)]
-pub struct StopHandle(Arc<AtomicBool>);
-
-impl StopHandle {
-    pub(super) fn new() -> Self {
-        Self(Arc::default())
-    }
-
-    /// Ends the run with [`Stop::Requested`] within about two million T-states. If the CPU is
-    /// not running, its next run ends at once.
-    pub fn request_stop(&self) {
-        self.0.store(true, Ordering::Release);
-    }
-
-    #[inline]
-    pub(super) fn take(&self) -> bool {
-        self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Acquire)
-    }
 }

@@ -2,6 +2,8 @@
 
 use bytemuck::Zeroable;
 
+use crate::isa::{Condition, Operation};
+
 /// The history of one address.
 #[derive(Clone, Copy, Debug, Zeroable)]
 pub(crate) struct Site {
@@ -11,10 +13,21 @@ pub(crate) struct Site {
     /// The leader in a majority vote on where a computed branch here goes, and its lead.
     pub target: u16,
     pub lead: u8,
-    /// Translations that start here.
+    /// Translations that are linked here, and those that would be if their bytes came back.
     pub entries: u8,
+    pub dormant: u8,
+    /// How often the data access here was not plain.
+    pub traps: u8,
     /// Arrivals here by a branch.
     pub heat: u16,
+}
+
+impl Site {
+    /// Whether this arrival is one of those that look whether a dormant translation holds again.
+    #[inline(always)]
+    fn may_wake(&self) -> bool {
+        self.dormant != 0 && self.heat.is_multiple_of(16)
+    }
 }
 
 pub(crate) struct BranchCounts {
@@ -27,10 +40,11 @@ impl BranchCounts {
     /// The lead of a target that has had every vote for some time.
     pub const FULL_LEAD: u8 = 32;
 
+    /// `None` if there is no memory for them.
     #[cfg(feature = "jit")]
-    pub fn new(threshold: u16) -> Self {
-        let sites = bytemuck::zeroed_slice_box(0x1_0000).try_into().expect("the length is right");
-        Self { sites, threshold }
+    pub fn new(threshold: u16) -> Option<Self> {
+        let sites = bytemuck::try_zeroed_slice_box(0x1_0000).ok()?.try_into().ok()?;
+        Some(Self { sites, threshold })
     }
 
     #[inline(always)]
@@ -43,8 +57,33 @@ impl BranchCounts {
         self.sites[usize::from(address)]
     }
 
+    /// Notes the instruction at `from`, which went on `to` unless it was a branch not taken.
+    /// Returns whether it was a branch to code that the recompiler wants to hear of.
     #[inline(always)]
-    pub(super) fn note_direction(&mut self, address: u16, taken: bool) {
+    pub(super) fn note(
+        &mut self,
+        operation: Operation,
+        from: u16,
+        to: Option<u16>,
+        trapped: bool,
+    ) -> bool {
+        if trapped {
+            let traps = &mut self.site(from).traps;
+            *traps = traps.saturating_add(1);
+        }
+        let Some(condition) = operation.condition() else { return false };
+        if condition != Condition::Always {
+            self.note_direction(from, to.is_some());
+        }
+        let Some(to) = to else { return false };
+        if let Operation::Return(_) | Operation::Pchl = operation {
+            self.note_target(from, to);
+        }
+        self.arrive(to)
+    }
+
+    #[inline(always)]
+    fn note_direction(&mut self, address: u16, taken: bool) {
         let site = self.site(address);
         let count = if taken { &mut site.taken } else { &mut site.not_taken };
         *count += 1;
@@ -56,7 +95,7 @@ impl BranchCounts {
 
     /// A miss costs three votes, so only a target with over three quarters of them keeps a lead.
     #[inline(always)]
-    pub(super) fn note_target(&mut self, address: u16, target: u16) {
+    fn note_target(&mut self, address: u16, target: u16) {
         let site = self.site(address);
         if site.target == target {
             site.lead = (site.lead + 1).min(Self::FULL_LEAD);
@@ -67,12 +106,12 @@ impl BranchCounts {
         }
     }
 
-    /// Notes an arrival, and says whether the recompiler wants to hear of it.
+    /// Notes an arrival, unless it is one that the recompiler wants to hear of.
     #[inline(always)]
-    pub(super) fn arrive(&mut self, address: u16) -> bool {
+    pub fn arrive(&mut self, address: u16) -> bool {
         let threshold = self.threshold;
         let site = self.site(address);
-        if site.entries != 0 || site.heat >= threshold {
+        if site.entries != 0 || site.heat >= threshold || site.may_wake() {
             return true;
         }
         site.heat += 1;

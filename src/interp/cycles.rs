@@ -1,22 +1,29 @@
 //! The machine cycles of one instruction, in the order and at the times of the real bus.
 
-use crate::bus::{Boundary, Bus, Context, CpuState};
-use crate::isa::Model;
-use crate::memory::{Access, Backing};
+use crate::bus::{Boundary, Bus, Context, CpuState, signals};
+use crate::isa::{CYCLE, DATA_PHASE, Model};
+use crate::memory::{Access, CodePage};
 
-/// Data moves in the third T-state of a machine cycle.
-pub(crate) const DATA_PHASE: u64 = 2;
-/// Every machine cycle but the opcode fetch.
-pub(crate) const CYCLE: u8 = 3;
+/// What a [`Core`] may take for granted. An enum cannot be a const parameter.
+pub(super) type Assumption = u8;
+/// Memory is flat, and the instruction's accesses are plain.
+pub(super) const FLAT: Assumption = 0;
+/// The instruction lies in one plain page, and its accesses are plain.
+pub(super) const PAGED: Assumption = 1;
+/// Any byte may be a device's. The CPU's state must stand at the start of the instruction, where
+/// callbacks look and where their panics leave it.
+pub(super) const ANY: Assumption = 2;
 
 /// The interpreter at work. Every method is inlined, so that its fields stay in native registers.
-pub(super) struct Core<'a, const FLAT: bool> {
+pub(super) struct Core<'a, const MEMORY: Assumption> {
     pub cpu: &'a mut CpuState,
     pub bus: &'a mut dyn Bus,
     pub model: Model,
     /// Where the instruction began.
     pub start: Boundary,
     pub pc: u16,
+    /// The page of the instruction, if that is taken for granted.
+    pub page: CodePage,
     /// T-states of the instruction's cycles so far, without wait states.
     pub spent: u8,
     pub waits: u64,
@@ -24,13 +31,27 @@ pub(super) struct Core<'a, const FLAT: bool> {
     pub acknowledging: bool,
     /// The bytes fetched, the last in the lowest place.
     pub fetched: u32,
+    /// A data access was not plain, for a reason that compiled code would meet again.
+    pub trapped: bool,
 }
 
-impl<'a, const FLAT: bool> Core<'a, FLAT> {
+impl<'a, const MEMORY: Assumption> Core<'a, MEMORY> {
     #[inline(always)]
     pub fn new(cpu: &'a mut CpuState, bus: &'a mut dyn Bus, model: Model, start: Boundary) -> Self {
-        let pc = start.pc;
-        Self { cpu, bus, model, start, pc, spent: 0, waits: 0, acknowledging: false, fetched: 0 }
+        let (pc, page, acknowledging, trapped) = (start.pc, CodePage::NONE, false, false);
+        Self {
+            cpu,
+            bus,
+            model,
+            start,
+            pc,
+            page,
+            spent: 0,
+            waits: 0,
+            acknowledging,
+            fetched: 0,
+            trapped,
+        }
     }
 
     /// The clock at the start of the next machine cycle.
@@ -48,39 +69,37 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
         (self.spent, self.waits) = (0, 0);
     }
 
-    /// Calls the bus `offset` T-states from now.
+    /// Does something that may call the bus, `offset` T-states from now.
     #[inline(always)]
-    pub fn call<T>(
-        &mut self,
-        offset: u64,
-        callback: impl FnOnce(&mut dyn Bus, &mut Context) -> T,
-    ) -> T {
-        let (clock, bus) = (self.now() + offset, &mut *self.bus);
-        let (result, waits) = self.cpu.call(self.start, clock, |cx| callback(bus, cx));
-        self.waits += waits;
+    pub fn call<T>(&mut self, offset: u64, act: impl FnOnce(&mut dyn Bus, &mut Context) -> T) -> T {
+        (self.cpu.access_clock, self.cpu.waits) = (self.now() + offset, 0);
+        let result = act(self.bus, Context::of(self.cpu));
+        self.waits += self.cpu.waits;
         result
     }
 
     #[inline(always)]
     pub fn set_inte(&mut self, enabled: bool) {
-        let clock = self.now();
-        self.waits += self.cpu.set_inte(self.bus, self.start, clock, enabled);
+        let instructions = self.start.instructions;
+        self.call(0, |bus, cx| signals::set_inte(bus, cx, instructions, enabled));
     }
 
     /// Reads the next byte of the instruction. The caller counts the cycle.
     #[inline(always)]
     pub fn next_byte(&mut self) -> u8 {
-        let address = self.pc;
+        let (address, memory) = (self.pc, &self.cpu.memory);
         let byte = if self.acknowledging {
             self.call(DATA_PHASE, |bus, cx| bus.acknowledge(cx))
-        } else if FLAT {
-            self.cpu.memory.load_flat(address)
+        } else if MEMORY == FLAT {
+            memory.load_flat(address)
+        } else if MEMORY == PAGED {
+            memory.fetch(self.page, address)
         } else {
             // The callback may change the page's wait states, but only for the next access.
-            let waits = self.cpu.memory.fetch_waits(address);
-            let byte = match self.cpu.memory.readable(address) {
-                Some(backing) => self.cpu.memory.load(backing),
-                None => self.slow_access(address, Cycle::Fetch),
+            let waits = memory.fetch_waits(address);
+            let byte = match memory.readable(address) {
+                Some(_) => memory.peek(address),
+                None => self.call(DATA_PHASE, |bus, cx| bus.read(address, cx)),
             };
             self.waits += u64::from(waits);
             byte
@@ -110,13 +129,13 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
     #[inline(always)]
     pub fn read(&mut self, address: u16) -> u8 {
         let memory = &self.cpu.memory;
-        let value = if FLAT {
+        let value = if MEMORY == FLAT {
             memory.load_flat(address)
+        } else if MEMORY == PAGED || memory.is_plain(Access::Read, address) {
+            memory.peek(address)
         } else {
-            match plain(self.cpu, Access::Read, address) {
-                Some(backing) => memory.load(backing),
-                None => self.slow_access(address, Cycle::Read),
-            }
+            self.trapped = true;
+            self.call(DATA_PHASE, |bus, cx| signals::read(bus, cx, address))
         };
         self.spent += CYCLE;
         value
@@ -124,24 +143,17 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
 
     #[inline(always)]
     pub fn write(&mut self, address: u16, value: u8) {
-        if FLAT {
-            if !self.cpu.memory.store_flat(address, value) {
-                self.cpu.pause = 0;
-            }
-        } else if let Some(backing) = plain(self.cpu, Access::Write, address) {
-            self.cpu.memory.store(backing, value);
+        let memory = &mut self.cpu.memory;
+        if MEMORY == FLAT {
+            memory.store_flat(address, value);
+        } else if MEMORY == PAGED || memory.is_plain(Access::Write, address) {
+            memory.store_plain(address, value);
         } else {
-            self.slow_access(address, Cycle::Write(value));
+            // Code that changes stops being translated, so that trap goes away by itself.
+            self.trapped |=
+                !self.call(DATA_PHASE, |bus, cx| signals::write(bus, cx, address, value));
         }
         self.spent += CYCLE;
-    }
-
-    #[inline(always)]
-    fn slow_access(&mut self, address: u16, cycle: Cycle) -> u8 {
-        let clock = self.now() + DATA_PHASE;
-        let (value, waits) = slow_access(self.cpu, self.bus, self.start, clock, address, cycle);
-        self.waits += waits;
-        value
     }
 
     #[inline(always)]
@@ -175,47 +187,5 @@ impl<'a, const FLAT: bool> Core<'a, FLAT> {
         let value = self.read_word(sp);
         self.cpu.registers.sp = sp.wrapping_add(2);
         value
-    }
-}
-
-#[inline(always)]
-fn plain(cpu: &CpuState, access: Access, address: u16) -> Option<Backing> {
-    let page = cpu.memory.page(access, address);
-    page.is_plain().then(|| Backing(page.0.wrapping_add(address.into())))
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Cycle {
-    Fetch,
-    Read,
-    Write(u8),
-}
-
-/// An access to a page that has a device or a watchpoint. Returns the byte and the wait states.
-#[cold]
-#[inline(never)]
-fn slow_access(
-    cpu: &mut CpuState,
-    bus: &mut dyn Bus,
-    start: Boundary,
-    clock: u64,
-    address: u16,
-    cycle: Cycle,
-) -> (u8, u64) {
-    let access = if let Cycle::Write(_) = cycle { Access::Write } else { Access::Read };
-    if cycle != Cycle::Fetch && cpu.memory.is_watchpoint(address, access) {
-        cpu.watchpoint_hit.get_or_insert((address, access));
-        cpu.call_attention();
-    }
-    match (cpu.memory.page(access, address).backing(address), cycle) {
-        (Some(backing), Cycle::Write(value)) => {
-            cpu.memory.store(backing, value);
-            (value, 0)
-        }
-        (Some(backing), _) => (cpu.memory.load(backing), 0),
-        (None, Cycle::Write(value)) => {
-            (value, cpu.call(start, clock, |cx| bus.write(address, value, cx)).1)
-        }
-        (None, _) => cpu.call(start, clock, |cx| bus.read(address, cx)),
     }
 }

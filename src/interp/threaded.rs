@@ -1,130 +1,162 @@
-//! The interpreter's fast loop. It has no semantics of its own.
+//! The interpreter's handlers for plain instructions. They have no semantics of their own.
 //!
 //! Each opcode has a handler that ends by calling the next one, which the optimiser makes a jump.
 //! One native branch for each instruction is predicted far better than a loop round a `match`.
+//!
+//! A call anywhere in a handler would make all of it save registers. So handlers call nothing: each
+//! first looks whether its instruction is plain, and returns if it is not.
 
-use super::cycles::Core;
-use super::{BranchCounts, is_undocumented_at};
-use crate::bus::{Boundary, Bus, CpuState};
-use crate::isa::{Condition, Model, Opcode, Operation};
+use super::branch_counts::BranchCounts;
+use super::cycles::{Assumption, Core, FLAT, PAGED};
+use crate::bus::{Boundary, CpuState};
+use crate::isa::{Model, Opcode, Pointer, Traffic};
+use crate::memory::{Access, CodePage, Layout};
 
 /// T-states until the handlers return. Rust does not promise those jumps, so this bounds the stack.
 const CHAIN: u64 = if cfg!(optimised) { 2048 } else { 1 };
+/// Handlers keep the T-states left above this many bits, and count instructions down in those.
+const COUNT_BITS: u32 = 16;
+
+/// Why the handlers returned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pause {
+    /// Their time is up, or a breakpoint or another page is next.
+    Look,
+    /// The next instruction is not plain.
+    NotPlain,
+    /// They have branched to code that is hot or translated.
+    Arrival,
+}
 
 /// What handlers seldom need.
-struct Run<'a> {
-    bus: &'a mut dyn Bus,
+struct Chain<'a> {
+    handlers: &'static [Handler; 256],
     branches: Option<&'a mut BranchCounts>,
-    /// The instruction count when the run began.
-    first: u64,
-    /// Wait states of the opcode fetch that has just been made.
-    waits: u64,
 }
 
-/// Takes PC, the clock and the instruction count. Returns whether the run may go on.
-type Handler = fn(&mut CpuState, &mut Run, u16, u64, u64) -> bool;
+/// Takes PC, its page, and what is left. Sets PC, and returns what is left then.
+type Handler = fn(&mut CpuState, &mut Chain, u16, CodePage, i64) -> (i64, Pause);
 
-/// Executes at least one instruction, and goes on until the machine's limit, a breakpoint or an
-/// undocumented opcode that the host wants to see. With branch counts it also returns at a branch to
-/// code that is hot or translated.
-#[inline]
-pub(crate) fn run(cpu: &mut CpuState, bus: &mut dyn Bus, branches: Option<&mut BranchCounts>) {
-    let run = &mut Run { bus, branches, first: cpu.instructions, waits: 0 };
-    while chain(cpu, run, cpu.limit.min(cpu.clock + CHAIN))
-        && cpu.clock < cpu.limit
-        && !cpu.is_breakpoint(cpu.registers.pc)
-    {}
+/// Executes plain instructions, for `t_states` at the most but for the last of them.
+#[inline(always)]
+pub(super) fn run_plain(
+    cpu: &mut CpuState,
+    branches: Option<&mut BranchCounts>,
+    t_states: u64,
+) -> Pause {
+    const HANDLERS: [[&[[Handler; 256]; 2]; 2]; 2] = [
+        [Variant::<true, PAGED>::HANDLERS, Variant::<true, FLAT>::HANDLERS],
+        [Variant::<false, PAGED>::HANDLERS, Variant::<false, FLAT>::HANDLERS],
+    ];
+    let pc = cpu.registers.pc;
+    let Some(page) = cpu.memory.plain_code_page(pc) else { return Pause::NotPlain };
+    let is_flat = cpu.memory.layout() == Layout { flat: true, traps_reads: false };
+    let by_counting = HANDLERS[usize::from(cpu.model == Model::I8080)][usize::from(is_flat)];
+    let handlers = &by_counting[usize::from(branches.is_some())];
+    let budget = ((t_states.min(CHAIN) as i64) << COUNT_BITS) - 1;
+    let first = handlers[usize::from(cpu.memory.fetch(page, pc))];
+    let (left, pause) = first(cpu, &mut Chain { handlers, branches }, pc, page, budget);
+    let spent = (budget - left) as u64;
+    cpu.clock += spent >> COUNT_BITS;
+    cpu.instructions += spent & ((1 << COUNT_BITS) - 1);
+    pause
 }
 
-/// Executes one instruction.
-#[cfg(feature = "jit")]
-#[inline]
-pub(crate) fn run_one(cpu: &mut CpuState, bus: &mut dyn Bus) {
-    chain(cpu, &mut Run { bus, branches: None, first: cpu.instructions, waits: 0 }, 0);
-}
+struct Variant<const IS_8085: bool, const MEMORY: Assumption>;
 
-#[inline]
-fn chain(cpu: &mut CpuState, run: &mut Run, pause: u64) -> bool {
-    let dispatch: Handler = match (cpu.model, cpu.memory.is_flat()) {
-        (Model::I8085, true) => Variant::<true, true>::dispatch,
-        (Model::I8085, false) => Variant::<true, false>::dispatch,
-        (Model::I8080, true) => Variant::<false, true>::dispatch,
-        (Model::I8080, false) => Variant::<false, false>::dispatch,
-    };
-    cpu.pause = pause;
-    let go_on = dispatch(cpu, run, cpu.registers.pc, cpu.clock, cpu.instructions);
-    cpu.memory.finish_stores();
-    go_on
-}
-
-struct Variant<const IS_8085: bool, const FLAT: bool>;
-
-impl<const IS_8085: bool, const FLAT: bool> Variant<IS_8085, FLAT> {
+impl<const IS_8085: bool, const MEMORY: Assumption> Variant<IS_8085, MEMORY> {
     const MODEL: Model = if IS_8085 { Model::I8085 } else { Model::I8080 };
-    const HANDLERS: &[Handler; 256] = &seq_macro::seq!(N in 0..=255 { [#(Self::handle::<N>,)*] });
+    /// Those that count nothing, and those that count branches.
+    const HANDLERS: &[[Handler; 256]; 2] = &seq_macro::seq!(N in 0..=255 {
+        [[#(Self::handle::<N, false>,)*], [#(Self::counting::<N>(),)*]]
+    });
+
+    const fn counting<const BYTE: u8>() -> Handler {
+        let is_branch = Opcode::decode(Self::MODEL, BYTE).operation.condition().is_some();
+        if is_branch { Self::handle::<BYTE, true> } else { Self::handle::<BYTE, false> }
+    }
+
+    fn handle<const BYTE: u8, const COUNTS: bool>(
+        cpu: &mut CpuState,
+        chain: &mut Chain,
+        pc: u16,
+        page: CodePage,
+        left: i64,
+    ) -> (i64, Pause) {
+        let opcode = const { &Opcode::decode(Self::MODEL, BYTE) };
+        let pause = |cpu: &mut CpuState, pc, left, pause| {
+            std::hint::cold_path();
+            cpu.registers.pc = pc;
+            (left, pause)
+        };
+        if !Self::is_plain(opcode, cpu, pc, page) {
+            return pause(cpu, pc, left, Pause::NotPlain);
+        }
+        let (next, taken) = Self::execute(opcode, cpu, pc, page);
+        let left = left - ((next.clock as i64) << COUNT_BITS | 1);
+        if COUNTS
+            && let Some(branches) = &mut chain.branches
+            && branches.note(opcode.operation, pc, taken.then_some(next.pc), false)
+        {
+            return pause(cpu, next.pc, left, Pause::Arrival);
+        }
+        let has_branched = taken && opcode.operation.condition().is_some();
+        let page = match MEMORY {
+            PAGED if has_branched => cpu.memory.plain_code_page(next.pc),
+            PAGED => Some(page).filter(|_| next.pc as u8 != 0),
+            _ => Some(page),
+        };
+        let Some(page) = page.filter(|_| left >= 0 && !cpu.is_breakpoint(next.pc)) else {
+            return pause(cpu, next.pc, left, Pause::Look);
+        };
+        let byte = Self::fetch(cpu, page, next.pc);
+        chain.handlers[usize::from(byte)](cpu, chain, next.pc, page, left)
+    }
 
     #[inline(always)]
-    fn dispatch(cpu: &mut CpuState, run: &mut Run, pc: u16, clock: u64, instructions: u64) -> bool {
-        let start = Boundary { pc, clock, instructions };
-        let mut core = Core::<FLAT>::new(cpu, run.bus, Self::MODEL, start);
-        let byte = core.next_byte();
-        if !FLAT {
-            run.waits = core.waits;
-        }
-        Self::HANDLERS[usize::from(byte)](cpu, run, pc, clock, instructions)
+    fn fetch(cpu: &CpuState, page: CodePage, address: u16) -> u8 {
+        if MEMORY == FLAT { cpu.memory.load_flat(address) } else { cpu.memory.fetch(page, address) }
     }
 
-    fn handle<const BYTE: u8>(
-        cpu: &mut CpuState,
-        run: &mut Run,
-        pc: u16,
-        clock: u64,
-        instructions: u64,
-    ) -> bool {
-        let opcode = const { &Opcode::decode(Self::MODEL, BYTE) };
-        let start = Boundary { pc, clock, instructions };
-        let (next, go_on) = Self::execute(opcode, cpu, run, start);
-        if !go_on || next.clock >= cpu.pause || cpu.is_breakpoint(next.pc) {
-            std::hint::cold_path();
-            cpu.move_to(next);
-            return go_on;
-        }
-        Self::dispatch(cpu, run, next.pc, next.clock, next.instructions)
-    }
-
-    /// Executes the instruction whose opcode was just fetched. Returns where that leads, and
-    /// whether the run may go on.
+    /// Whether the instruction at `pc` is all that `MEMORY` takes it to be.
     #[cfg_attr(optimised, inline(always))]
-    fn execute(
-        opcode: &Opcode,
-        cpu: &mut CpuState,
-        run: &mut Run,
-        start: Boundary,
-    ) -> (Boundary, bool) {
-        if opcode.undocumented
-            && cpu.stop_on_undocumented
-            && start.instructions != run.first
-            && is_undocumented_at(cpu, start.pc)
+    fn is_plain(opcode: &Opcode, cpu: &CpuState, pc: u16, page: CodePage) -> bool {
+        let (memory, registers) = (&cpu.memory, &cpu.registers);
+        if opcode.undocumented && cpu.stop_on_undocumented
+            || MEMORY == PAGED && pc as u8 > u8::MAX - (opcode.length - 1)
         {
-            return (start, false);
+            return false;
         }
-        let mut core = Core::<FLAT>::new(cpu, run.bus, Self::MODEL, start);
-        core.skip_byte();
-        if !FLAT {
-            core.waits = run.waits;
-        }
-        let taken = core.execute(opcode);
-        let next = core.start;
-        let (Some(condition), Some(branches)) = (opcode.operation.condition(), &mut run.branches)
-        else {
-            return (next, true);
+        let data = match opcode.operation.traffic() {
+            Traffic::None => return true,
+            Traffic::Signal | Traffic::Halt => return false,
+            Traffic::Data(data) => data,
         };
-        if condition != Condition::Always {
-            branches.note_direction(start.pc, taken);
-        }
-        if taken && matches!(opcode.operation, Operation::Return(_) | Operation::Pchl) {
-            branches.note_target(start.pc, next.pc);
-        }
-        (next, !taken || !branches.arrive(next.pc))
+        let first = match data.pointer {
+            Pointer::Pair(pair) => registers.pair(pair),
+            Pointer::Operand => {
+                let operand = |ahead| Self::fetch(cpu, page, pc.wrapping_add(ahead));
+                u16::from_le_bytes([operand(1), operand(2)])
+            }
+            Pointer::Stack(offset) => registers.sp.wrapping_add_signed(offset.into()),
+        };
+        let plain = |address| match MEMORY {
+            FLAT => !data.writes || memory.is_plain_flat(address),
+            _ => {
+                (!data.reads || memory.is_plain(Access::Read, address))
+                    && (!data.writes || memory.is_plain(Access::Write, address))
+            }
+        };
+        plain(first) && (data.width == 1 || plain(first.wrapping_add(1)))
+    }
+
+    /// Returns where the instruction leads, with its time as the clock, and whether it was taken.
+    #[cfg_attr(optimised, inline(always))]
+    fn execute(opcode: &Opcode, cpu: &mut CpuState, pc: u16, page: CodePage) -> (Boundary, bool) {
+        let (no_bus, start) = (&mut (), Boundary { pc, clock: 0, instructions: 0 });
+        let mut core = Core { page, ..Core::<MEMORY>::new(cpu, no_bus, Self::MODEL, start) };
+        core.skip_byte();
+        let taken = core.execute(opcode);
+        (core.start, taken)
     }
 }

@@ -2,6 +2,11 @@
 
 use super::{Alu, Condition, Model, Operand, Operation, Pair, Register, Rotation, StackPair};
 
+/// The T-states of every machine cycle but the opcode fetch.
+pub(crate) const CYCLE: u8 = 3;
+/// Data moves in the third T-state of a machine cycle.
+pub(crate) const DATA_PHASE: u64 = 2;
+
 /// Everything that an opcode byte determines on one model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Opcode {

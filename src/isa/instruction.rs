@@ -85,6 +85,11 @@ impl Instruction {
         self.text(Some(name))
     }
 
+    #[cfg(feature = "jit")]
+    pub(crate) fn operation(&self) -> Operation {
+        self.opcode.operation
+    }
+
     fn text(&self, name: Option<&str>) -> String {
         let syntax = Syntax::of(self.opcode.operation);
         let mut text = String::from(syntax.names[0]);

@@ -7,13 +7,15 @@ mod decode;
 mod instruction;
 mod operation;
 mod syntax;
+mod traffic;
 
-pub(crate) use decode::Opcode;
+pub(crate) use decode::{CYCLE, DATA_PHASE, Opcode};
 pub use instruction::{Flow, Instruction};
 pub(crate) use operation::{
     Alu, Condition, Operand, Operation, Pair, Register, Rotation, StackPair,
 };
 pub(crate) use syntax::{Field, Syntax};
+pub(crate) use traffic::{DataAccess, Pointer, Traffic};
 
 use std::fmt;
 

@@ -12,6 +12,15 @@ pub(crate) enum Register {
     A = 7,
 }
 
+#[cfg(feature = "jit")]
+impl Register {
+    /// The pair that it is half of, and whether it is the high half.
+    pub(crate) fn half_of(self) -> Option<(Pair, bool)> {
+        let pair = [Pair::Bc, Pair::De, Pair::Hl].get(self as usize / 2)?;
+        Some((*pair, (self as u8).is_multiple_of(2)))
+    }
+}
+
 /// Where an 8-bit value comes from or goes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operand {

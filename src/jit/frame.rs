@@ -19,9 +19,10 @@ use std::mem::offset_of;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::bus::CpuState;
+use super::slots::Slot;
+use crate::isa::Model;
 use crate::memory::Memory;
-use crate::state::{Flag, Flags};
+use crate::state::{Flag, Flags, Registers};
 use crate::tuning::MAX_STRETCH;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -31,23 +32,26 @@ pub(super) struct Frame {
     pub table: u64,
     /// The code that returns to Rust.
     pub leave: u64,
-    /// The Rust function behind IN, OUT, EI and DI, and its first argument.
-    pub signal: u64,
+    /// The first argument of a call out.
     pub environment: u64,
+    /// Where the end of the next path is logged, if paths are.
+    pub log: u64,
     pub budget: i64,
     /// BC, DE, HL and SP.
     pub pairs: [u32; 4],
     /// The next PC, with an [`Exit`] above it.
     pub exit: u32,
-    /// The serial number of the region that left early.
-    pub region: u32,
     pub k: u32,
     pub result: u16,
     pub over: u16,
     pub a: u8,
     pub carry: u8,
     pub half: u8,
-    padding: [u8; 5],
+    /// With `Tuning::check_bounds`: whether an access has been out of them, and the arena's size.
+    pub strayed: u8,
+    pub arena_bytes: u64,
+    /// The Rust function for each kind of [`CallOut`](super::abi::CallOut).
+    pub call_outs: [u64; 8],
     /// S, Z and P by `Result`, and the other way round by PSW.
     pub flags_of_result: [u8; 1024],
     pub result_of_flags: [u16; 256],
@@ -70,7 +74,7 @@ pub(super) enum Exit {
     StackGuard,
     /// The same, because its opcode is none of those that were compiled.
     Opcode,
-    /// A callback did something that the run loop must see.
+    /// A callback did something that the dispatcher must see, or has panicked.
     Attention,
 }
 
@@ -97,8 +101,9 @@ pub(super) struct Budget(pub i64);
 
 impl Budget {
     const COUNT_BITS: u32 = 20;
-    const FULL_COUNT: i64 = (1 << Self::COUNT_BITS) - 1;
+    pub const FULL_COUNT: i64 = (1 << Self::COUNT_BITS) - 1;
 
+    #[inline]
     pub fn new(t_states: u64) -> Self {
         // No instruction takes under four T-states, so the count cannot run out.
         const { assert!(MAX_STRETCH / 4 <= Self::FULL_COUNT as u64) };
@@ -115,30 +120,19 @@ impl Budget {
         (t_states as i64) << Self::COUNT_BITS
     }
 
-    pub fn t_states_left(self) -> u64 {
-        (self.0 >> Self::COUNT_BITS) as u64
+    /// Less than none once an instruction has ended past the limit.
+    #[inline]
+    pub fn t_states_left(self) -> i64 {
+        self.0 >> Self::COUNT_BITS
     }
 
+    #[inline]
     pub fn instructions_run(self) -> u64 {
         (Self::FULL_COUNT - (self.0 & Self::FULL_COUNT)) as u64
     }
 }
 
-/// The accumulator, or a group of flags that are always written together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Slot {
-    A,
-    Result,
-    Carry,
-    Half,
-    Over,
-    K,
-}
-
 impl Slot {
-    pub const ALL: [Self; 6] =
-        [Self::A, Self::Result, Self::Carry, Self::Half, Self::Over, Self::K];
-
     /// Its offset in the frame, its size in bytes, and the bits that may be set there.
     pub const fn home(self) -> (usize, u8, u64) {
         match self {
@@ -178,41 +172,61 @@ impl Frame {
             std::array::from_fn(|bits| result_of_flags(Flags::from_bits(bits as u8)));
     }
 
-    /// Copies the registers into the frame.
     #[inline]
-    pub fn take_registers(cpu: &mut CpuState) -> &mut Self {
-        let (registers, frame) = (&cpu.registers, Self::of(&mut cpu.memory));
+    pub fn set_registers(&mut self, registers: &Registers) {
         let psw = registers.flags.bits();
-        frame.pairs = [
-            registers.bc().into(),
-            registers.de().into(),
-            registers.hl().into(),
-            registers.sp.into(),
-        ];
-        frame.a = registers.a;
-        frame.result = frame.result_of_flags[usize::from(psw)];
-        frame.carry = psw & Flag::Carry as u8;
-        frame.half = psw;
-        frame.over = u16::from(psw & Flag::Overflow as u8) << 6;
-        frame.k = u32::from(psw) << 11;
-        frame
+        self.pairs = [registers.bc(), registers.de(), registers.hl(), registers.sp].map(u32::from);
+        self.a = registers.a;
+        self.result = self.result_of_flags[usize::from(psw)];
+        self.carry = psw & Flag::Carry as u8;
+        self.half = psw;
+        self.over = u16::from(psw & Flag::Overflow as u8) << 6;
+        self.k = u32::from(psw) << 11;
     }
 
-    /// Copies the registers back, PC included.
+    /// Copies out all registers but PC.
     #[inline]
-    pub fn return_registers(cpu: &mut CpuState) -> (Exit, Budget) {
-        let (registers, frame) = (&mut cpu.registers, Self::of(&mut cpu.memory));
-        let [bc, de, hl, sp] = frame.pairs;
+    pub fn get_registers(&self, registers: &mut Registers, model: Model) {
+        let [bc, de, hl, sp] = self.pairs;
         registers.set_bc(bc as u16);
         registers.set_de(de as u16);
         registers.set_hl(hl as u16);
-        (registers.a, registers.sp, registers.pc) = (frame.a, sp as u16, frame.exit as u16);
-        let psw = frame.flags_of_result[usize::from(frame.result & 0x3FF)]
-            | frame.carry
-            | frame.half & Flag::AuxiliaryCarry as u8
-            | (frame.over >> 6 ^ frame.over >> 7) as u8 & Flag::Overflow as u8
-            | (frame.k >> 11) as u8 & Flag::K as u8;
-        registers.flags = Flags::from_bits(psw).on(cpu.model);
-        (Exit::ALL[(frame.exit >> 16) as usize], Budget(frame.budget))
+        (registers.a, registers.sp) = (self.a, sp as u16);
+        let psw = self.flags_of_result[usize::from(self.result & 0x3FF)]
+            | self.carry
+            | self.half & Flag::AuxiliaryCarry as u8
+            | (self.over >> 6 ^ self.over >> 7) as u8 & Flag::Overflow as u8
+            | (self.k >> 11) as u8 & Flag::K as u8;
+        registers.flags = Flags::from_bits(psw).on(model);
+    }
+
+    /// Where generated code left, and why.
+    #[inline]
+    pub fn exit(&self) -> (u16, Exit) {
+        (self.exit as u16, Exit::ALL[(self.exit >> 16) as usize])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_flag_byte_survives_the_slots() {
+        let mut frame = Frame::zeroed();
+        frame.fill_tables();
+        for bits in (0..=u8::MAX).filter(|bits| bits & 0x08 == 0) {
+            let before = Registers { flags: Flags::from_bits(bits), ..Registers::default() };
+            let mut after = Registers::default();
+            frame.set_registers(&before);
+            frame.get_registers(&mut after, Model::I8085);
+            assert_eq!(after, before);
+        }
+    }
+
+    #[test]
+    fn a_budget_counts_instructions_even_when_it_is_overdrawn() {
+        let budget = Budget(Budget::new(10).0 - Budget::cost(7) - Budget::cost(18));
+        assert_eq!((budget.t_states_left(), budget.instructions_run()), (-15, 2));
     }
 }

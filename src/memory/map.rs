@@ -2,11 +2,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::arena::{CHUNK, CHUNK_DATA, OPEN_BUS, RAM, READ_TABLE, SINK, WRITE_TABLE};
+use super::arena::{CHUNK, CHUNK_DATA, DEVICE, OPEN_BUS, RAM, SINK, Table};
 use super::{Access, Backing, Memory};
 
 /// The most memory that a CPU holds in banks, the built-in RAM included.
 pub(crate) const MAX_MEMORY: usize = 16 << 20;
+/// Any two chunks in a row hold more than one could, so these are enough for that.
+pub(super) const MOST_CHUNKS: u32 = 2 * (MAX_MEMORY as u32 / CHUNK_DATA);
 
 /// A handle to a block of memory that the CPU owns, from [`Cpu::add_bank`](crate::Cpu::add_bank).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,7 +58,7 @@ pub enum MemoryError {
     /// A bank's size is zero or over 64K.
     #[error("a bank holds from 1 to 65,536 bytes")]
     BankSize,
-    /// All banks together would pass 16 MiB.
+    /// All banks together would pass 16 MiB, or the system has no memory to give.
     #[error("a CPU holds at most 16 MiB of memory")]
     TooMuchMemory,
     /// The handle is from another CPU, or is newer than a snapshot that was restored.
@@ -80,33 +82,29 @@ impl Extent {
     }
 }
 
-/// An entry of a page table: what to add to an address, wrapping, to get its backing byte.
-/// That is a multiple of 256, so the low byte is free to say why the access is not that simple.
+/// How a page supplies instructions: its entry in the read table, and its wait states.
+#[cfg(feature = "jit")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Page(pub u32);
+pub(crate) struct CodeSource {
+    entry: u32,
+    waits: u8,
+}
 
-impl Page {
-    pub const BUS: u32 = 1;
-    pub const WATCHED: u32 = 2;
-
-    #[inline(always)]
-    pub fn is_plain(self) -> bool {
-        self.0 as u8 == 0
-    }
-
-    #[inline(always)]
-    pub fn backing(self, address: u16) -> Option<Backing> {
-        let offset = (self.0 & !0xFF).wrapping_add(address.into());
-        (self.0 & Self::BUS == 0).then_some(Backing(offset))
-    }
+/// What a run of pages leads to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Run {
+    /// Consecutive bytes, so all pages have this entry.
+    Consecutive(u32),
+    /// The same page again and again, which starts at this backing byte.
+    Repeated(u32),
 }
 
 impl Access {
     #[inline(always)]
-    pub(crate) const fn table(self) -> u32 {
+    pub(crate) const fn table(self) -> Table {
         match self {
-            Self::Read => READ_TABLE,
-            Self::Write => WRITE_TABLE,
+            Self::Read => Table::Read,
+            Self::Write => Table::Write,
         }
     }
 
@@ -132,10 +130,21 @@ impl Memory {
         let (chunk, used) = ((last.start - RAM) / CHUNK, (last.start - RAM) % CHUNK + last.length);
         let (chunk, used) =
             if used + length <= CHUNK_DATA { (chunk, used) } else { (chunk + 1, 0) };
-        self.arena.grow_to(chunk + 1);
+        // Doubling bounds both the copying and the old blocks that callbacks leave behind.
+        self.make_room((chunk + 1).next_power_of_two())?;
         self.banks.push(Extent { start: RAM + chunk * CHUNK + used, length });
         self.total += length as usize;
+        self.host_edits += 1;
         Ok(Bank(self.banks.len() as u32 - 1))
+    }
+
+    pub(super) fn make_room(&mut self, chunks: u32) -> Result<(), MemoryError> {
+        if self.arena.grow_to(chunks) { Ok(()) } else { Err(MemoryError::TooMuchMemory) }
+    }
+
+    #[inline]
+    pub(super) fn extent(&self, bank: Bank) -> Result<Extent, MemoryError> {
+        self.banks.get(bank.0 as usize).copied().ok_or(MemoryError::NoSuchBank)
     }
 
     /// The backing of `length` bytes at `offset` in a bank.
@@ -146,7 +155,7 @@ impl Memory {
         offset: u16,
         length: usize,
     ) -> Result<u32, MemoryError> {
-        let extent = self.banks.get(bank.0 as usize).ok_or(MemoryError::NoSuchBank)?;
+        let extent = self.extent(bank)?;
         if length.saturating_add(offset.into()) > extent.length as usize {
             return Err(MemoryError::PastEnd);
         }
@@ -160,48 +169,54 @@ impl Memory {
         write: Target,
     ) -> Result<(), MemoryError> {
         let pages = pages(addresses)?;
-        let (read, write) = (self.shared_entry(&pages, read)?, self.shared_entry(&pages, write)?);
-        self.fill_table(Access::Read, pages.clone(), read);
-        self.fill_table(Access::Write, pages.clone(), write);
+        let read = self.run_of(Access::Read, &pages, read)?;
+        let write = self.run_of(Access::Write, &pages, write)?;
+        if self.layout.flat && [read, write] == [Run::Consecutive(RAM); 2] {
+            return Ok(());
+        }
+        self.set_watch_traps(false);
+        let stack = if read == write { read } else { Run::Repeated(DEVICE) };
+        for (table, run) in Table::ALL.into_iter().zip([read, write, stack]) {
+            match run {
+                Run::Consecutive(entry) => {
+                    self.arena.fill_table(table, pages.clone(), entry);
+                }
+                Run::Repeated(start) => self.arena.repeat_page(table, pages.clone(), start),
+            }
+        }
+        self.set_watch_traps(true);
+        if read == Run::Repeated(DEVICE) {
+            self.has_read_devices = true;
+            self.update_layout();
+        }
         self.note_remapped(pages);
         Ok(())
     }
 
     #[inline]
-    fn fill_table(&mut self, access: Access, pages: Range<usize>, shared: Option<Page>) {
-        let table = &mut self.arena.table_mut(access.table())[pages.clone()];
-        match shared {
-            Some(entry) => table.fill(entry.0),
-            None => (table.iter_mut().zip(pages))
-                .for_each(|(entry, page)| *entry = access.nothing() - page as u32 * 256),
-        }
-    }
-
-    /// The entry that all of `pages` share, or `None` where each needs its own.
-    #[inline]
-    fn shared_entry(
+    fn run_of(
         &self,
+        access: Access,
         pages: &Range<usize>,
         target: Target,
-    ) -> Result<Option<Page>, MemoryError> {
+    ) -> Result<Run, MemoryError> {
         Ok(match target {
             Target::Memory(_, offset) if offset % 256 != 0 => return Err(MemoryError::Unaligned),
             Target::Memory(bank, offset) => {
                 let start = self.locate(bank, offset, pages.len() * 256)?;
-                Some(Page(start.wrapping_sub(pages.start as u32 * 256)))
+                Run::Consecutive(start.wrapping_sub(pages.start as u32 * 256))
             }
-            Target::Bus => Some(Page(Page::BUS)),
-            Target::Nothing => None,
+            Target::Bus => Run::Repeated(DEVICE),
+            Target::Nothing => Run::Repeated(access.nothing()),
         })
     }
 
     /// What [`Memory::map`] last said of a page.
     pub fn target(&self, access: Access, page: u8) -> Target {
-        let address = u16::from(page) << 8;
-        match self.page(access, address).backing(address) {
-            None => Target::Bus,
-            Some(Backing(start)) if start == access.nothing() => Target::Nothing,
-            Some(Backing(start)) => {
+        match self.backing(access, u16::from(page) << 8).0 {
+            DEVICE => Target::Bus,
+            start if start == access.nothing() => Target::Nothing,
+            start => {
                 let bank = self.banks.partition_point(|extent| extent.start <= start) - 1;
                 Bank(bank as u32).at((start - self.banks[bank].start) as u16)
             }
@@ -214,8 +229,10 @@ impl Memory {
         waits: u8,
     ) -> Result<(), MemoryError> {
         let pages = pages(addresses)?;
-        self.fetch_waits[pages.clone()].fill(waits);
-        self.note_remapped(pages);
+        if self.fetch_waits[pages.clone()].iter().any(|&old| old != waits) {
+            self.fetch_waits[pages.clone()].fill(waits);
+            self.note_remapped(pages);
+        }
         Ok(())
     }
 
@@ -224,20 +241,47 @@ impl Memory {
         let Range { start, end } =
             if self.remapped.is_empty() { pages.clone() } else { self.remapped.clone() };
         self.remapped = start.min(pages.start)..end.max(pages.end);
-        // It stays set: a machine that switches banks must not also keep switching code shapes.
-        self.paged = true;
+        self.layout.flat = false;
         self.host_edits += 1;
-        self.flag_watched_pages();
     }
 
+    /// The byte that an access leads to.
     #[inline(always)]
-    pub fn page(&self, access: Access, address: u16) -> Page {
-        Page(self.arena.entry(access.table(), (address >> 8) as u8))
+    pub fn backing(&self, access: Access, address: u16) -> Backing {
+        self.arena.backing(access.table(), address)
     }
 
     #[inline(always)]
     pub fn fetch_waits(&self, address: u16) -> u8 {
         self.fetch_waits[usize::from(address >> 8)]
+    }
+}
+
+#[cfg(feature = "jit")]
+impl Memory {
+    #[inline]
+    pub fn code_source(&self, page: u8) -> CodeSource {
+        let waits = self.fetch_waits[usize::from(page)];
+        CodeSource { entry: self.arena.entry(Table::Read, page), waits }
+    }
+
+    /// Whether anything has been mapped anew since [`Memory::forget_remapping`].
+    #[inline]
+    pub fn is_remapped(&self) -> bool {
+        !self.remapped.is_empty()
+    }
+
+    /// Whether some pages, which are in order, still have the sources that they had then.
+    #[inline]
+    pub fn keeps_sources(&self, pages: &[(u8, CodeSource)]) -> bool {
+        let first = pages.partition_point(|&(page, _)| usize::from(page) < self.remapped.start);
+        let at_stake = pages[first..].iter().take_while(|it| usize::from(it.0) < self.remapped.end);
+        at_stake.into_iter().all(|&(page, source)| self.code_source(page) == source)
+    }
+
+    #[inline]
+    pub fn forget_remapping(&mut self) {
+        self.remapped = 0..0;
     }
 }
 

@@ -1,32 +1,49 @@
 //! Guest memory: banks that the CPU owns, seen through a read table and a write table.
 //!
 //! ```text
-//! address ──page table──▶ backing byte ──▶ its mark: was code translated from it?
-//!                    └──▶ the bus
+//! address ──page table──▶ backing byte ──▶ its mark: a device, a watchpoint, translated code?
 //! ```
 
 pub(crate) mod arena;
 mod map;
-#[cfg(feature = "jit")]
 mod marks;
 mod saved;
 mod watchpoints;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::ptr::NonNull;
 
 pub(crate) use arena::Backing;
-use arena::{Arena, CHUNK_DATA, MARKS, OPEN_BUS, RAM, SINK};
-use map::Extent;
-pub use map::{Bank, MemoryError, Target};
-pub(crate) use map::{MAX_MEMORY, Page};
+use arena::{Arena, CHUNK_DATA, DEVICE, MARKS, OPEN_BUS, RAM, Table};
 #[cfg(feature = "jit")]
-pub(crate) use marks::CodeSource;
+pub(crate) use map::CodeSource;
+use map::Extent;
+pub(crate) use map::MAX_MEMORY;
+pub use map::{Bank, MemoryError, Target};
+use marks::TRANSLATIONS;
+pub(crate) use marks::WRAP_COPY;
+#[cfg(feature = "jit")]
+pub(crate) use marks::{FENCE, READ_TRAP};
 pub(crate) use saved::{PageWiring, SavedMemory};
 pub use watchpoints::Access;
 
-/// How many marks past the end of RAM are set, so that no run of stores goes there unchecked.
-pub(crate) const FENCE: u32 = 64;
+/// What the engines may take for granted about memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Layout {
+    /// Every address is just the same byte of the built-in RAM.
+    pub flat: bool,
+    /// Some byte may trap reads.
+    pub traps_reads: bool,
+}
+
+/// A page that the interpreter has looked up, to fetch from it without looking again.
+#[derive(Clone, Copy)]
+pub(crate) struct CodePage(Backing);
+
+impl CodePage {
+    pub const NONE: Self = Self(Backing(OPEN_BUS));
+}
 
 pub(crate) struct Memory {
     arena: Arena,
@@ -35,53 +52,54 @@ pub(crate) struct Memory {
     total: usize,
     fetch_waits: [u8; 256],
     watchpoints: BTreeSet<(Access, u16)>,
-    /// The host has mapped something.
-    paged: bool,
+    layout: Layout,
+    /// Some page has been read from the bus. Like the loss of flatness this stays, or a machine
+    /// that switches banks would also keep switching layouts.
+    has_read_devices: bool,
     /// The pages that have been mapped anew since the recompiler last looked lie within these.
     remapped: Range<usize>,
     /// Counts the host's writes and changes of the mapping, for the verifying engine.
     pub host_edits: u64,
-    /// An instruction stores at most two neighbouring bytes, and reads nothing after that.
-    deferred_stores: [Option<(u16, u8)>; 2],
-    /// Marked bytes that have changed since the recompiler last looked.
+    /// Translated bytes that have changed since the recompiler last looked.
     changed: BTreeSet<Backing>,
-    /// The last of those stored to, changed or not.
-    pub last_marked_store: Option<Backing>,
+    /// Translations of a byte beyond those that its mark can count.
+    uncounted: BTreeMap<Backing, u32>,
 }
 
 impl Memory {
     pub fn new() -> Self {
         let mut arena = Arena::new();
-        for access in [Access::Read, Access::Write] {
-            let table = arena.table_mut(access.table());
-            table.fill(RAM);
-            table[256] = Page::BUS;
+        for table in Table::ALL {
+            arena.fill_table(table, 0..256, RAM);
+            arena.repeat_page(table, 256..257, DEVICE);
         }
-        let bytes = arena.bytes_mut();
-        bytes[OPEN_BUS as usize..][..256].fill(0xFF);
-        // A copy of RAM's first byte follows its last, so that a word read at FFFFh wraps by
-        // itself. These marks keep the copy true, and stop word writes at FFFFh.
-        bytes[(RAM + MARKS) as usize] = 1;
-        bytes[(RAM + CHUNK_DATA + MARKS) as usize..][..FENCE as usize].fill(1);
-        Self {
+        for page in [OPEN_BUS, DEVICE] {
+            arena.bytes_mut()[page as usize..][..256].fill(0xFF);
+        }
+        let mut memory = Self {
             arena,
             banks: vec![Extent { start: RAM, length: CHUNK_DATA }],
             total: CHUNK_DATA as usize,
             fetch_waits: [0; 256],
             watchpoints: BTreeSet::new(),
-            paged: false,
+            layout: Layout { flat: true, traps_reads: false },
+            has_read_devices: false,
             remapped: 0..0,
             host_edits: 0,
-            deferred_stores: [None; 2],
             changed: BTreeSet::new(),
-            last_marked_store: None,
-        }
+            uncounted: BTreeMap::new(),
+        };
+        memory.set_permanent_traps();
+        memory
     }
 
-    /// Whether every address is just the same byte of the built-in RAM.
-    #[inline]
-    pub fn is_flat(&self) -> bool {
-        !self.paged && self.watchpoints.is_empty()
+    #[inline(always)]
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    fn update_layout(&mut self) {
+        self.layout.traps_reads = self.has_read_devices || self.watches_reads();
     }
 
     #[inline(always)]
@@ -89,30 +107,10 @@ impl Memory {
         self.arena.first_chunk()[RAM as usize + usize::from(address)]
     }
 
-    /// Stores to an unmarked byte. A store to a marked one is put off, and then this returns
-    /// false and [`Memory::finish_stores`] must follow the instruction. A call here would make
-    /// every storing instruction of the interpreter save registers.
+    /// Stores to a byte of flat memory that is plain.
     #[inline(always)]
-    pub fn store_flat(&mut self, address: u16, value: u8) -> bool {
-        let index = RAM as usize + usize::from(address);
-        let bytes = self.arena.first_chunk_mut();
-        let unmarked = bytes[index + MARKS as usize] == 0;
-        if unmarked {
-            bytes[index] = value;
-        } else {
-            std::hint::cold_path();
-            self.deferred_stores[index % 2] = Some((address, value));
-        }
-        unmarked
-    }
-
-    #[inline]
-    pub fn finish_stores(&mut self) {
-        for slot in 0..self.deferred_stores.len() {
-            if let Some((address, value)) = self.deferred_stores[slot].take() {
-                self.store_marked(Backing(RAM + u32::from(address)), value);
-            }
-        }
+    pub fn store_flat(&mut self, address: u16, value: u8) {
+        self.arena.first_chunk_mut()[RAM as usize + usize::from(address)] = value;
     }
 
     #[inline(always)]
@@ -120,31 +118,44 @@ impl Memory {
         self.arena.bytes()[backing.0 as usize]
     }
 
+    /// Stores at an address whose byte is plain.
     #[inline(always)]
-    pub fn store(&mut self, backing: Backing, value: u8) {
-        let bytes = self.arena.bytes_mut();
-        if bytes[backing.0 as usize + MARKS as usize] == 0 {
-            bytes[backing.0 as usize] = value;
-        } else {
-            self.store_marked(backing, value);
+    pub fn store_plain(&mut self, address: u16, value: u8) {
+        self.arena.store_through(address, value);
+    }
+
+    /// The page of `address`, unless fetching from it is the bus's affair or has wait states.
+    #[inline(always)]
+    pub fn plain_code_page(&self, address: u16) -> Option<CodePage> {
+        let page = self.backing(Access::Read, address & 0xFF00);
+        (page.0 != DEVICE && self.fetch_waits(address) == 0).then_some(CodePage(page))
+    }
+
+    /// The byte at an address in that page.
+    #[inline(always)]
+    pub fn fetch(&self, page: CodePage, address: u16) -> u8 {
+        // SAFETY: only `plain_code_page` makes one, and the interpreter, which alone asks for them,
+        // keeps none beyond one call on one CPU. `CodePage::NONE` is in every arena.
+        unsafe { self.arena.load_in(page.0, address as u8) }
+    }
+
+    /// Stores to any byte but a device's. Returns whether that changed translated code.
+    #[inline]
+    pub fn store(&mut self, backing: Backing, value: u8) -> bool {
+        let changes_code = self.mark(backing) & TRANSLATIONS != 0 && self.load(backing) != value;
+        self.arena.bytes_mut()[backing.0 as usize] = value;
+        if backing.0 == RAM {
+            self.arena.bytes_mut()[WRAP_COPY as usize] = value;
         }
+        if changes_code {
+            self.note_changed(backing);
+        }
+        changes_code
     }
 
     #[cold]
-    fn store_marked(&mut self, backing: Backing, value: u8) {
-        let bytes = self.arena.bytes_mut();
-        let old = std::mem::replace(&mut bytes[backing.0 as usize], value);
-        let mut translations = bytes[(backing.0 + MARKS) as usize];
-        if backing.0 == RAM {
-            bytes[(RAM + CHUNK_DATA) as usize] = value;
-            translations -= 1;
-        }
-        if translations != 0 {
-            self.last_marked_store = Some(backing);
-            if old != value {
-                self.changed.insert(backing);
-            }
-        }
+    fn note_changed(&mut self, backing: Backing) {
+        self.changed.insert(backing);
     }
 
     /// Stores bytes that lie in one bank.
@@ -169,18 +180,18 @@ impl Memory {
     /// The byte that the guest would read or fetch at `address`, unless that is the bus's affair.
     #[inline]
     pub fn readable(&self, address: u16) -> Option<Backing> {
-        self.page(Access::Read, address).backing(address)
+        Some(self.backing(Access::Read, address)).filter(|backing| !backing.is_device())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn peek(&self, address: u16) -> u8 {
-        self.readable(address).map_or(0xFF, |backing| self.load(backing))
+        self.arena.load_through(Table::Read, address).0
     }
 
     pub fn peek_into(&self, mut address: u16, mut buffer: &mut [u8]) {
         while !buffer.is_empty() {
             let (part, rest) = buffer.split_at_mut(rest_of_page(address).min(buffer.len()));
-            let start = self.readable(address).map_or(OPEN_BUS, |backing| backing.0);
+            let start = self.backing(Access::Read, address).0;
             part.copy_from_slice(&self.arena.bytes()[start as usize..][..part.len()]);
             (address, buffer) = (address.wrapping_add(part.len() as u16), rest);
         }
@@ -191,11 +202,11 @@ impl Memory {
         while !values.is_empty() {
             let (part, rest) = values.split_at(rest_of_page(address).min(values.len()));
             let in_bank = |access| {
-                let backing = self.page(access, address).backing(address)?;
-                (!(OPEN_BUS..SINK + 256).contains(&backing.0)).then_some(backing)
+                let backing = self.backing(access, address);
+                (!(OPEN_BUS..DEVICE + 256).contains(&backing.0)).then_some(backing)
             };
             match (in_bank(Access::Write).or_else(|| in_bank(Access::Read)), part) {
-                (Some(backing), &[value]) => self.store(backing, value),
+                (Some(backing), &[value]) => _ = self.store(backing, value),
                 (Some(backing), _) => self.store_all(backing, part),
                 (None, _) => {}
             }
@@ -219,6 +230,47 @@ impl Memory {
         self.host_edits += 1;
         self.store_all(Backing(start), values);
         Ok(())
+    }
+
+    /// A bank's bytes, which from now on never move.
+    pub fn lend_bank(&mut self, bank: Bank) -> Result<NonNull<[u8]>, MemoryError> {
+        let extent = self.extent(bank)?;
+        self.make_room(map::MOST_CHUNKS)?;
+        let start =
+            self.arena.start().map_addr(|start| start.saturating_add(extent.start as usize));
+        Ok(NonNull::slice_from_raw_parts(start, extent.length as usize))
+    }
+
+    /// Takes it that the host writes, or has written, these bytes of a bank in place.
+    pub fn edit_bank(
+        &mut self,
+        bank: Bank,
+        offset: u16,
+        length: usize,
+    ) -> Result<&mut [u8], MemoryError> {
+        let start = self.locate(bank, offset, length)?;
+        self.host_edits += 1;
+        self.assume_changed(Backing(start), length);
+        Ok(&mut self.arena.bytes_mut()[start as usize..][..length])
+    }
+
+    /// Frees what adding banks has left over. No generated code may be running.
+    pub fn tidy(&mut self) {
+        self.arena.free_old_blocks();
+    }
+}
+
+#[cfg(feature = "jit")]
+impl Memory {
+    /// What generated code works on. It holds until a bank is added.
+    pub fn arena(&self) -> NonNull<[u8]> {
+        NonNull::slice_from_raw_parts(self.arena.start(), self.arena.bytes().len())
+    }
+
+    /// The recompiler's own part of the arena.
+    #[inline]
+    pub fn engine_bytes(&mut self) -> &mut [u8] {
+        &mut self.arena.first_chunk_mut()[..arena::ENGINE_BYTES as usize]
     }
 }
 

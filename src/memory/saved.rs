@@ -10,13 +10,6 @@ pub(crate) struct PageWiring {
     pub fetch_waits: u8,
 }
 
-impl PageWiring {
-    fn flat(page: u8) -> Self {
-        let ram = Bank::RAM.at(u16::from(page) << 8);
-        Self { read: ram, write: ram, fetch_waits: 0 }
-    }
-}
-
 /// Every bank and the mapping.
 ///
 /// Whoever builds one sees to it that the first bank is 64K, that the others are whole pages
@@ -48,14 +41,14 @@ impl Memory {
         for (index, bytes) in saved.banks.iter().enumerate() {
             self.store_all(Backing(self.banks[index].start), bytes);
         }
-        let pages = (0..=u8::MAX).zip(&saved.pages);
-        if self.paged || pages.clone().any(|(page, wiring)| *wiring != PageWiring::flat(page)) {
-            for (page, wiring) in pages {
-                let addresses = u16::from(page) << 8..=u16::from(page) << 8 | 0xFF;
-                self.map(addresses, wiring.read, wiring.write).expect("saved memory is consistent");
-                self.fetch_waits[usize::from(page)] = wiring.fetch_waits;
-            }
+        for (page, wiring) in (0..=u8::MAX).zip(&saved.pages) {
+            let addresses = u16::from(page) << 8..=u16::from(page) << 8 | 0xFF;
+            let mapped = self.map(addresses.clone(), wiring.read, wiring.write);
+            mapped
+                .and(self.set_fetch_waits(addresses, wiring.fetch_waits))
+                .expect("it was checked");
         }
+        self.tidy();
     }
 
     /// Makes the banks these sizes.
@@ -80,12 +73,12 @@ impl Memory {
         for extent in &other.banks {
             self.store_all(Backing(extent.start), &other.arena.bytes()[extent.range()]);
         }
-        for table in [Access::Read, Access::Write].map(Access::table) {
-            self.arena.table_mut(table).copy_from_slice(other.arena.table(table));
-        }
+        self.set_watch_traps(false);
+        self.arena.copy_tables(&other.arena);
         self.fetch_waits = other.fetch_waits;
         self.watchpoints.clone_from(&other.watchpoints);
-        self.paged = other.paged;
+        self.set_watch_traps(true);
+        (self.layout, self.has_read_devices) = (other.layout, other.has_read_devices);
         self.remapped = 0..256;
     }
 

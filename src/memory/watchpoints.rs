@@ -1,6 +1,7 @@
-//! Watchpoints. A page that has one leaves the fast path of both engines.
+//! Watchpoints. Each sets a trap on the byte that its address leads to, and moves with the mapping.
 
-use super::{Memory, Page};
+use super::Memory;
+use super::marks::permanent_traps;
 
 /// A kind of data access. Instruction fetches are neither.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -14,27 +15,51 @@ pub enum Access {
 
 impl Memory {
     pub fn set_watchpoint(&mut self, address: u16, access: Access, set: bool) {
-        let page = usize::from(address >> 8);
         if set {
             self.watchpoints.insert((access, address));
         } else {
             self.watchpoints.remove(&(access, address));
         }
-        let mut on_page =
-            self.watchpoints.range((access, address & 0xFF00)..=(access, address | 0xFF));
-        let flag = on_page.next().map_or(0, |_| Page::WATCHED);
-        let entry = &mut self.arena.table_mut(access.table())[page];
-        *entry = *entry & !Page::WATCHED | flag;
+        // Through mirrors, several watchpoints may share the byte.
+        let backing = self.backing(access, address);
+        let mut aliases = (address & 0xFF..=u16::MAX).step_by(256);
+        let is_wanted = set
+            || aliases.any(|at| self.backing(access, at) == backing && self.watches(at, access));
+        self.set_trap(address, access, is_wanted);
+        self.update_layout();
     }
 
-    pub fn is_watchpoint(&self, address: u16, access: Access) -> bool {
+    #[inline(always)]
+    pub fn has_watchpoints(&self) -> bool {
+        !self.watchpoints.is_empty()
+    }
+
+    pub fn watches(&self, address: u16, access: Access) -> bool {
         self.watchpoints.contains(&(access, address))
     }
 
-    #[inline]
-    pub(super) fn flag_watched_pages(&mut self) {
-        for &(access, address) in &self.watchpoints {
-            self.arena.table_mut(access.table())[usize::from(address >> 8)] |= Page::WATCHED;
+    pub(super) fn watches_reads(&self) -> bool {
+        self.watchpoints.first().is_some_and(|&(access, _)| access == Access::Read)
+    }
+
+    /// Sets or lifts the trap of every watchpoint, around a change of the mapping.
+    #[inline(always)]
+    pub(super) fn set_watch_traps(&mut self, set: bool) {
+        if self.has_watchpoints() {
+            self.set_all_traps(set);
         }
+    }
+
+    #[cold]
+    fn set_all_traps(&mut self, set: bool) {
+        let watchpoints = std::mem::take(&mut self.watchpoints);
+        watchpoints.iter().for_each(|&(access, address)| self.set_trap(address, access, set));
+        self.watchpoints = watchpoints;
+    }
+
+    fn set_trap(&mut self, address: u16, access: Access, set: bool) {
+        let backing = self.backing(access, address);
+        let mark = self.mark_mut(backing);
+        *mark = *mark & !access.trap() | (access.trap() * u8::from(set)) | permanent_traps(backing);
     }
 }

@@ -1,7 +1,7 @@
 //! The profiler: exact T-states by routine and by instruction, on any system.
 //!
 //! A routine starts at the target of a call or an interrupt. A CALL's own time goes to the caller,
-//! a RET's to the callee.
+//! a RET's to the callee. Hot code stays compiled, and the tables are those of single steps.
 //!
 //! ```
 //! use jit85::bare::{BareSystem, Streams};
@@ -21,40 +21,47 @@
 //! # Ok::<(), jit85::bare::Error>(())
 //! ```
 
+mod coverage;
 mod flame;
+#[cfg(feature = "jit")]
+mod memo;
 mod recording;
 mod results;
 mod stack;
 mod tree;
 
-use recording::Recording;
+#[cfg(feature = "jit")]
+use memo::Memo as Tally;
+#[cfg(not(feature = "jit"))]
+use recording::Recording as Tally;
 pub use results::{Hotspot, Profile, Routine};
 
 use crate::image::Symbols;
 use crate::system::Observer;
-use crate::{Cpu, Step};
+use crate::trail::Follower;
+use crate::{Bus, Cpu, Step, Stop};
 
 /// An observer that collects a [`Profile`].
 pub struct Profiler<'a> {
     symbols: &'a Symbols,
-    recording: Option<Recording>,
+    tally: Option<Tally>,
 }
 
 impl<'a> Profiler<'a> {
     /// A profiler that uses `symbols` to tell where routines start.
     pub fn new(symbols: &'a Symbols) -> Self {
-        Self { symbols, recording: None }
+        Self { symbols, tally: None }
     }
 
     /// The profile. It is empty if measuring never began.
     pub fn finish(self) -> Profile {
-        self.recording.map(Recording::finish).unwrap_or_default()
+        self.tally.map(Tally::finish).unwrap_or_default()
     }
 }
 
 impl Observer for Profiler<'_> {
     fn begin(&mut self, cpu: &Cpu) {
-        self.recording = Some(Recording::new(cpu, self.symbols));
+        self.tally = Some(Tally::new(cpu, self.symbols));
     }
 
     fn follows_steps(&self) -> bool {
@@ -62,14 +69,21 @@ impl Observer for Profiler<'_> {
     }
 
     fn step(&mut self, step: &Step) {
-        if let Some(recording) = &mut self.recording {
-            recording.record(step);
+        if let Some(tally) = &mut self.tally {
+            tally.step(step);
+        }
+    }
+
+    fn run_slice(&mut self, cpu: &mut Cpu, bus: &mut dyn Bus, deadline: u64) -> Stop {
+        match &mut self.tally {
+            Some(tally) => cpu.run_followed(bus, deadline, tally),
+            None => cpu.run_until(bus, deadline),
         }
     }
 
     fn end(&mut self, cpu: &Cpu) {
-        if let Some(recording) = &mut self.recording {
-            recording.wait_until(cpu.clock());
+        if let Some(tally) = &mut self.tally {
+            tally.wait_until(cpu.clock());
         }
     }
 }

@@ -11,12 +11,14 @@ const LXI_SP: u8 = 0x31;
 const SPHL: u8 = 0xF9;
 
 pub(super) struct Recording {
-    stack: Stack,
+    pub stack: Stack,
     /// By address, as is `hotspots`.
     is_named: Vec<bool>,
     hotspots: Vec<Option<Hotspot>>,
-    clock: u64,
-    last_address: u16,
+    /// When the instruction of each ran. Steps that were counted in bulk come in late.
+    ran_at: Vec<u64>,
+    pub clock: u64,
+    pub last_address: u16,
 }
 
 impl Recording {
@@ -35,15 +37,15 @@ impl Recording {
             stack: Stack::new(registers.pc, registers.sp, starts),
             is_named,
             hotspots: vec![None; 1 << 16],
+            ran_at: vec![0; 1 << 16],
             clock: cpu.clock(),
             last_address: registers.pc,
         }
     }
 
-    /// Accounts for one step.
-    pub fn record(&mut self, step: &Step) {
-        self.wait_until(step.clock - step.t_states);
-        self.clock = step.clock;
+    /// Accounts for a step, as many times as the stack's weight says. `moment` tells only which of
+    /// two steps came later.
+    pub fn account(&mut self, step: &Step, moment: u64) {
         let (address, pc, sp) = (step.address, step.registers.pc, step.registers.sp);
         let Some(instruction) = step.instruction.filter(|_| step.interrupt.is_none()) else {
             self.stack.interrupt(pc, sp);
@@ -51,10 +53,14 @@ impl Recording {
         };
         self.stack.execute(address, matches!(instruction.bytes()[0], LXI_SP | SPHL));
         self.stack.charge(step.t_states);
-        let spot = &mut self.hotspots[usize::from(address)];
-        let (t_states, executions) = spot.map_or((0, 0), |spot| (spot.t_states, spot.executions));
-        let (t_states, executions) = (t_states + step.t_states, executions + 1);
-        *spot = Some(Hotspot { address, instruction, t_states, executions });
+        let (index, weight) = (usize::from(address), self.stack.weight);
+        let fresh = Hotspot { address, instruction, t_states: 0, executions: 0 };
+        let spot = self.hotspots[index].get_or_insert(fresh);
+        spot.t_states += step.t_states * weight;
+        spot.executions += weight;
+        if moment >= self.ran_at[index] {
+            (spot.instruction, self.ran_at[index]) = (instruction, moment);
+        }
         self.last_address = address;
 
         let next = address.wrapping_add(instruction.bytes().len() as u16);
@@ -98,5 +104,14 @@ impl Recording {
         let is_named = |address: u16| self.is_named[usize::from(address)];
         let is_vector = matches!(entry, Entry::Start | Entry::Interrupt) && is_named(target);
         !jump.is_conditional() && (jump.word().is_none() || !is_named(routine) || is_vector)
+    }
+}
+
+#[cfg(not(feature = "jit"))]
+impl crate::trail::Follower for Recording {
+    fn step(&mut self, step: &Step) {
+        self.wait_until(step.clock - step.t_states);
+        self.clock = step.clock;
+        self.account(step, step.clock);
     }
 }

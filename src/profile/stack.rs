@@ -16,7 +16,7 @@ const DEEPEST: usize = 1 << 15;
 const SEARCHED: usize = 64;
 
 /// How a routine came to run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Entry {
     /// It was running when the profile began.
     Start,
@@ -26,15 +26,15 @@ pub(super) enum Entry {
     Tail,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Frame {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Frame {
     routine: u16,
     entry: Entry,
     chain: Chain,
     /// The address of its return address.
     slot: u16,
-    /// Instructions that it has run itself.
-    instructions: u64,
+    /// Instructions that it has run itself, counted up to two.
+    instructions: u8,
     /// It only passed control on, as a vector or a jump table does.
     forwarded: bool,
     /// It loaded SP, which may now point into another stack.
@@ -68,6 +68,15 @@ pub(super) struct Stack {
     owners: Vec<Option<u16>>,
     /// By the address at which a routine starts.
     totals: Vec<Totals>,
+
+    /// How many times each event counts.
+    pub weight: u64,
+    /// The starts that have been found, and whether an address without an owner has been placed,
+    /// since these were last cleared. The same events might not do the same again.
+    pub new_starts: Vec<u16>,
+    pub has_guessed: bool,
+    /// The frames at the bottom that have not been touched since `take_changes`.
+    unchanged: usize,
 }
 
 impl Stack {
@@ -80,6 +89,10 @@ impl Stack {
             is_start: vec![false; 1 << 16],
             owners: vec![None; 1 << 16],
             totals: vec![Totals::default(); 1 << 16],
+            weight: 1,
+            new_starts: Vec::new(),
+            has_guessed: false,
+            unchanged: 0,
         };
         starts.for_each(|start| stack.add_start(start));
         stack.push(pc, Entry::Start, sp);
@@ -88,7 +101,7 @@ impl Stack {
 
     /// Charges time to the running routine.
     pub(super) fn charge(&mut self, t_states: u64) {
-        let top = *self.top();
+        let (top, t_states) = (*self.top(), t_states * self.weight);
         self.totals[usize::from(top.routine)].routine.own += t_states;
         self.tree.charge(top.chain, t_states);
         self.elapsed += t_states;
@@ -97,10 +110,10 @@ impl Stack {
     /// Notes that the running routine executed the instruction at `address`.
     pub(super) fn execute(&mut self, address: u16, loads_sp: bool) {
         let top = self.top();
-        top.instructions += 1;
+        top.instructions = (top.instructions + 1).min(2);
         top.moved_stack |= loads_sp;
         let routine = top.routine;
-        self.totals[usize::from(routine)].routine.instructions += 1;
+        self.totals[usize::from(routine)].routine.instructions += self.weight;
         self.owners[usize::from(address)].get_or_insert(routine);
     }
 
@@ -121,7 +134,7 @@ impl Stack {
     pub(super) fn interrupt(&mut self, target: u16, slot: u16) {
         self.enter(target, Entry::Interrupt, slot);
         // The processor counts the entry as an instruction.
-        self.totals[usize::from(target)].routine.instructions += 1;
+        self.totals[usize::from(target)].routine.instructions += self.weight;
     }
 
     /// A return took `target` from `slot`.
@@ -197,7 +210,7 @@ impl Stack {
 
     /// A routine loaded SP and returned on that other stack, as a task switcher does.
     fn switch_to(&mut self, target: u16, slot: u16) {
-        let routine = self.owners[usize::from(target)].unwrap_or(target);
+        let routine = self.owner(target).unwrap_or(target);
         if routine != self.top().routine {
             self.pop();
         }
@@ -228,9 +241,15 @@ impl Stack {
     }
 
     /// The routine that an address most likely belongs to.
-    fn home(&self, address: u16) -> u16 {
-        let nearest = || self.starts.range(..=address).next_back().copied();
-        self.owners[usize::from(address)].or_else(nearest).unwrap_or(address)
+    fn home(&mut self, address: u16) -> u16 {
+        let owner = self.owner(address);
+        owner.or_else(|| self.starts.range(..=address).next_back().copied()).unwrap_or(address)
+    }
+
+    fn owner(&mut self, address: u16) -> Option<u16> {
+        let owner = self.owners[usize::from(address)];
+        self.has_guessed |= owner.is_none();
+        owner
     }
 
     /// The frame of `routine` among those since the last call.
@@ -262,7 +281,7 @@ impl Stack {
     }
 
     fn enter(&mut self, routine: u16, entry: Entry, slot: u16) {
-        self.totals[usize::from(routine)].routine.calls += 1;
+        self.totals[usize::from(routine)].routine.calls += self.weight;
         self.push(routine, entry, slot);
     }
 
@@ -272,24 +291,30 @@ impl Stack {
         }
         self.add_start(routine);
         let chain = self.tree.extend(self.frames.last().map(|frame| frame.chain), routine);
-        let totals = &mut self.totals[usize::from(routine)];
-        if totals.frames == 0 {
-            totals.entered_at = self.elapsed;
-        }
-        totals.frames += 1;
-        self.frames.push(Frame {
+        let (instructions, forwarded, moved_stack) = (0, false, false);
+        self.push_frame(Frame {
             routine,
             entry,
             chain,
             slot,
-            instructions: 0,
-            forwarded: false,
-            moved_stack: false,
+            instructions,
+            forwarded,
+            moved_stack,
         });
+    }
+
+    fn push_frame(&mut self, frame: Frame) {
+        let totals = &mut self.totals[usize::from(frame.routine)];
+        if totals.frames == 0 {
+            totals.entered_at = self.elapsed;
+        }
+        totals.frames += 1;
+        self.frames.push(frame);
     }
 
     fn pop(&mut self) -> Option<Entry> {
         let frame = self.frames.pop()?;
+        self.unchanged = self.unchanged.min(self.frames.len());
         let totals = &mut self.totals[usize::from(frame.routine)];
         totals.frames -= 1;
         if totals.frames == 0 {
@@ -301,10 +326,33 @@ impl Stack {
     fn add_start(&mut self, address: u16) {
         if !std::mem::replace(&mut self.is_start[usize::from(address)], true) {
             self.starts.insert(address);
+            self.new_starts.push(address);
         }
     }
 
     fn top(&mut self) -> &mut Frame {
+        self.unchanged = self.unchanged.min(self.frames.len().saturating_sub(1));
         self.frames.last_mut().expect("a routine is always running")
+    }
+}
+
+/// For accounting events out of their order. No time passes in any of these.
+#[cfg(feature = "jit")]
+impl Stack {
+    /// How many frames at the bottom are as they were at the last call, and all the frames.
+    pub(super) fn take_changes(&mut self) -> (usize, &[Frame]) {
+        (std::mem::replace(&mut self.unchanged, self.frames.len()), &self.frames)
+    }
+
+    /// Puts `frames` on top of the lowest `kept`.
+    pub(super) fn replace_top(&mut self, kept: usize, frames: impl Iterator<Item = Frame>) {
+        self.unwind(kept);
+        frames.for_each(|frame| self.push_frame(frame));
+        self.unchanged = self.frames.len();
+    }
+
+    /// Hides some starts from `jump` and `arrive`, or shows them again.
+    pub(super) fn show_starts(&mut self, starts: &[u16], show: bool) {
+        starts.iter().for_each(|&start| self.is_start[usize::from(start)] = show);
     }
 }

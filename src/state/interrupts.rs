@@ -34,6 +34,9 @@ pub enum Pin {
 }
 
 impl Pin {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Trap, Self::Rst75, Self::Rst65, Self::Rst55, Self::Intr];
+
     const fn bit(self) -> u8 {
         1 << self as u8
     }
@@ -100,10 +103,12 @@ impl Interrupts {
         *self = Self { levels: self.levels, ..Self::POWER_ON };
     }
 
+    #[inline]
     pub fn level(&self, pin: Pin) -> bool {
         self.levels & pin.bit() != 0
     }
 
+    #[inline]
     pub fn is_masked(&self, pin: Pin) -> bool {
         let mask = match pin {
             Pin::Rst75 => MASK_75,
@@ -204,14 +209,16 @@ impl Interrupts {
     }
 
     /// The byte that RIM reads.
+    #[inline]
     pub fn rim(&mut self, sid: bool) -> u8 {
         let enabled = self.enabled_before_trap.take().unwrap_or(self.enabled);
-        let upper =
-            [sid, self.rst75_latch, self.level(Pin::Rst65), self.level(Pin::Rst55), enabled];
-        upper.into_iter().fold(0, |byte, bit| byte << 1 | u8::from(bit)) << 3 | self.masks
+        let bit = |is_set: bool, place: u8| u8::from(is_set) << place;
+        let levels = bit(self.level(Pin::Rst65), 5) | bit(self.level(Pin::Rst55), 4);
+        bit(sid, 7) | bit(self.rst75_latch, 6) | levels | bit(enabled, 3) | self.masks
     }
 
     /// Applies the byte that SIM writes.
+    #[inline]
     pub fn sim(&mut self, byte: u8) {
         if byte & 0x08 != 0 {
             self.masks = byte & ALL_MASKS;

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use jit85::asm::Assembler;
 use jit85::image::Symbols;
-use jit85::{Bank, Bus, Compile, Context, Cpu, Engine, Model, Options, Stop, Tuning};
+use jit85::{Bank, Bus, Compile, Context, Cpu, Engine, Model, Options, Stop, Target, Tuning};
 
 pub const MODELS: [Model; 2] = [Model::I8085, Model::I8080];
 
@@ -23,9 +23,12 @@ pub fn on_engines(model: Model, source: &str, mut test: impl FnMut(&mut Rig)) {
             let _setting = ShownOnFailure(format!("{model}, {engine:?}, mapped: {mapped}"));
             let mut rig = Rig::new(model, engine, source);
             if mapped {
+                // Memory that has once been anything else is never taken for flat again.
+                rig.map(0..=0xFF, Target::Nothing, Target::Nothing).unwrap();
                 rig.map(0..=0xFFFF, Bank::RAM.at(0), Bank::RAM.at(0)).unwrap();
             }
             test(&mut rig);
+            assert_eq!(rig.fallback_reason(), None);
             assert_eq!(
                 rig.stats().compiled_instructions > 0,
                 engine == Engine::Jit,

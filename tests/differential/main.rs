@@ -1,5 +1,6 @@
 //! The JIT against the interpreter.
 
 mod harness;
+mod planted;
 mod second_opinion;
 mod seeded;

@@ -28,6 +28,7 @@ static PROFILED: Series = Series::new(Style::Profiled, 700);
 static RAW_BYTES: Series = Series::new(Style::RawBytes, 40);
 static SHIPPED: Series = Series::new(Style::Shipped, 80);
 static BACKGROUND: Series = Series::new(Style::Background, 80);
+static LONG: Series = Series::new(Style::Long, 12);
 static VERIFIED: Series = Series::new(Style::Verified, 100);
 
 impl Series {
@@ -55,13 +56,14 @@ impl Series {
         })
     }
 
-    /// The engines must agree, with at least this share of instructions run as generated code.
-    fn agrees(&self, least_percent: u64) {
+    /// The engines must agree, with over this share of instructions run as generated code. Returns
+    /// what the usual seeds reached.
+    fn agrees(&self, least_percent: u64) -> Option<&Reach> {
         let reach = self.outcome().as_ref().unwrap_or_else(|report| panic!("{report}"));
         println!("{:?}: {reach}", self.style);
-        if chosen_seeds().is_none() {
-            assert!(reach.compiled_instructions * 100 >= reach.instructions * least_percent);
-        }
+        let usual = chosen_seeds().is_none().then_some(reach)?;
+        assert!(usual.compiled_instructions * 100 > usual.instructions * least_percent);
+        Some(usual)
     }
 }
 
@@ -89,10 +91,11 @@ fn shipped_settings() {
 fn compile_thread() {
     // How much gets compiled in time is up to the scheduler.
     BACKGROUND.agrees(0);
-    assert!(
-        chosen_seeds().is_some()
-            || BACKGROUND.outcome().as_ref().unwrap().compiled_instructions > 0
-    );
+}
+
+#[test]
+fn long_runs_that_fill_the_cache() {
+    assert!(LONG.agrees(5).is_none_or(|reach| reach.flushes > 0));
 }
 
 #[test]
@@ -102,8 +105,6 @@ fn verifying_engine() {
 
 #[test]
 fn with_the_usual_seeds_every_compilable_opcode_is_reached() {
-    const RIM: u8 = 0x20;
-    const SIM: u8 = 0x30;
     const HLT: u8 = 0x76;
     if chosen_seeds().is_some() {
         return;
@@ -112,14 +113,17 @@ fn with_the_usual_seeds_every_compilable_opcode_is_reached() {
     for series in [&RAW_BYTES, &EAGER, &PROFILED] {
         reach += series.outcome().clone().unwrap_or_else(|_| panic!("{:?} failed", series.style));
     }
-    assert!(reach.invalidations > 1000 && reach.interrupts_in_compiled_code > 500, "{reach}");
+    assert!(reach.invalidations > 1000 && reach.interrupts > 500, "{reach}");
+    assert!(reach.device_accesses > 5000 && reach.callbacks_with_registers > 10_000, "{reach}");
+    assert!(reach.profiled_instructions.min(reach.bounded_instructions) > 100_000, "{reach}");
+    assert!(reach.transplants > 50, "{reach}");
     let missing = |reach: &Reach| {
         let absent = |reached: &BTreeSet<u8>| {
             (0..=u8::MAX).filter(|opcode| !reached.contains(opcode)).collect::<Vec<_>>()
         };
         reach.opcodes.each_ref().map(absent)
     };
-    let expected = [vec![RIM, SIM, HLT], vec![HLT]];
+    let expected = [vec![HLT], vec![HLT]];
     // A change to the JIT's thresholds may lose a rare opcode, which a few more cases find.
     for seed in RAW_BYTES.count..500 {
         if missing(&reach) == expected {

@@ -3,4 +3,6 @@
 #![cfg(feature = "jit")]
 
 mod ir;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod process;
 mod settling;

@@ -67,7 +67,11 @@ impl Verifier {
     /// Runs the JIT on the shadow, and lists how it ends up unlike `reference`.
     fn follow(&mut self, reference: &CpuState, events: &[Event]) -> Vec<String> {
         let mut replay = Replay::new(events);
-        self.jit.execute(&mut self.shadow, &mut replay);
+        if self.jit.declines(&self.shadow) {
+            interp::run(&mut self.shadow, &mut replay, None);
+        } else {
+            self.jit.execute(&mut self.shadow, &mut replay);
+        }
         replay
             .verdict(reference.clock)
             .into_iter()
@@ -102,7 +106,8 @@ impl Verifier {
         let (mut replay, mut listing) =
             (Replay::new(events), VecDeque::<(u16, Instruction)>::new());
         while reference.clock < differs.min(state.clock) {
-            listing.push_back((reference.registers.pc, interp::step(&mut reference, &mut replay)));
+            let (step, _) = interp::step(&mut reference, &mut replay, None);
+            listing.extend(step.instruction.map(|instruction| (step.address, instruction)));
             if listing.len() > LISTING {
                 listing.pop_front();
             }
@@ -128,7 +133,9 @@ fn copy(to: &mut CpuState, from: &CpuState) {
     (to.registers, to.interrupts) = (from.registers, from.interrupts);
     (to.clock, to.instructions, to.limit) = (from.clock, from.instructions, from.limit);
     (to.watchpoint_hit, to.stop_on_undocumented) = (from.watchpoint_hit, from.stop_on_undocumented);
+    to.shows_registers = from.shows_registers;
     to.memory.copy_from(&from.memory);
+    to.memory.tidy();
 }
 
 fn differences(reference: &CpuState, compiled: &CpuState) -> Vec<String> {

@@ -2,7 +2,7 @@
 
 use crate::bus::{Bus, Context};
 use crate::memory::Memory;
-use crate::state::Interrupts;
+use crate::state::{Interrupts, Registers};
 
 /// Each callback that writes or maps memory costs a copy of it. So many end a stretch.
 const MAX_COPIES: u32 = 8;
@@ -14,11 +14,14 @@ struct Call {
     arguments: (u16, u8),
     clock: u64,
     instruction_address: u16,
+    registers: Option<Registers>,
 }
 
 impl Call {
     fn new(method: &'static str, arguments: (u16, u8), cx: &Context) -> Self {
-        Self { method, arguments, clock: cx.clock(), instruction_address: cx.instruction_address() }
+        let (clock, instruction_address) = (cx.clock(), cx.instruction_address());
+        let registers = cx.state.shows_registers.then_some(cx.state.registers);
+        Self { method, arguments, clock, instruction_address, registers }
     }
 }
 
@@ -74,7 +77,7 @@ impl Tap for Recorder<'_> {
             memory
         });
         let (interrupts, limit) = (cx.state.interrupts, cx.state.limit);
-        self.events.push(Event { call, result, waits: cx.waits, interrupts, limit, memory });
+        self.events.push(Event { call, result, waits: cx.state.waits, interrupts, limit, memory });
         result
     }
 }
@@ -115,7 +118,7 @@ impl Tap for Replay<'_> {
         }
         cx.state.interrupts = event.interrupts;
         cx.state.lower_limit(event.limit);
-        cx.waits = event.waits;
+        cx.state.waits = event.waits;
         event.result
     }
 }

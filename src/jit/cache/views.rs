@@ -2,11 +2,14 @@
 //!
 //! A bank switch only picks another table. Pages without compiled code play no part, so a
 //! machine that switches data banks keeps one table.
-
-use std::ops::Range;
+//!
+//! ```text
+//! view 0:  pages 01h-3Fh from bank 1, C0h from RAM      table[0100h] = the program's region
+//! view 1:  pages 01h-3Fh from bank 0, C0h from RAM      table[0100h] = the system's
+//! ```
 
 use crate::interp::BranchCounts;
-use crate::jit::native::Code;
+use crate::jit::native::{Code, CodeMemory, Entry};
 use crate::memory::{CodeSource, Memory};
 
 /// Each has a table of 512 KiB. Past this many, the one longest unused is emptied and reused.
@@ -21,8 +24,9 @@ struct View {
 }
 
 pub(super) struct Views {
-    /// The current one first, then the most recently used.
-    views: Vec<View>,
+    current: View,
+    /// The most recently used last.
+    others: Vec<View>,
     /// The table entry where no region starts.
     missing: Code,
 }
@@ -32,47 +36,40 @@ pub(super) fn pages_match(pages: &[(u8, CodeSource)], memory: &Memory) -> bool {
 }
 
 impl Views {
-    pub fn new(missing: Code) -> Self {
-        let mut views = Self { views: Vec::new(), missing };
-        views.add_view();
-        views
+    /// `None` if there is no memory for a table.
+    pub fn new(missing: Code) -> Option<Self> {
+        Some(Self { current: View::new(missing)?, others: Vec::new(), missing })
     }
 
-    fn add_view(&mut self) {
-        let table = vec![self.missing; 0x1_0000].try_into().expect("the length is right");
-        self.views.push(View { table, pages: Vec::new(), entries: Vec::new() });
-    }
-
-    #[inline]
-    pub fn table(&self) -> &[Code; 0x1_0000] {
-        &self.views[0].table
+    /// The way into the region that is linked at `pc`, if there is one.
+    #[inline(always)]
+    pub fn entry<'a>(&'a self, pc: u16, memory: &'a CodeMemory) -> Option<Entry<'a>> {
+        let View { table, pages, .. } = &self.current;
+        Some(Entry { memory, table, code: self.get(pc)?, pages })
     }
 
     #[inline]
     pub fn get(&self, pc: u16) -> Option<Code> {
-        Some(self.table()[usize::from(pc)]).filter(|&code| code != self.missing)
+        Some(self.current.table[usize::from(pc)]).filter(|&code| code != self.missing)
     }
 
     /// Makes a view current that holds now that some pages are mapped anew.
-    pub fn follow(&mut self, remapped: Range<usize>, memory: &Memory, branches: &mut BranchCounts) {
-        let pages = &self.views[0].pages;
-        let position = |bound| pages.partition_point(|&(page, _)| usize::from(page) < bound);
-        let at_stake = position(remapped.start)..position(remapped.end);
-        if pages_match(&pages[at_stake], memory) {
+    pub fn follow(&mut self, memory: &Memory, branches: &mut BranchCounts) {
+        if memory.keeps_sources(&self.current.pages) {
             return;
         }
-        let found = self.views.iter().skip(1).position(|view| pages_match(&view.pages, memory));
-        let index = found.map(|index| index + 1).unwrap_or_else(|| {
-            if self.views.len() < MAX_VIEWS {
-                self.add_view();
+        let found = self.others.iter().rposition(|view| pages_match(&view.pages, memory));
+        let fresh = || (self.others.len() + 1 < MAX_VIEWS).then(|| View::new(self.missing))?;
+        let next = match found {
+            Some(index) => self.others.remove(index),
+            None if let Some(view) = fresh() => view,
+            None if self.others.is_empty() => return self.current.empty(self.missing, branches),
+            None => {
+                self.others[0].empty(self.missing, branches);
+                self.others.remove(0)
             }
-            let last = self.views.len() - 1;
-            self.views[last].empty(self.missing, branches);
-            last
-        });
-        for ahead in (0..index).rev() {
-            self.views.swap(ahead, ahead + 1);
-        }
+        };
+        self.others.push(std::mem::replace(&mut self.current, next));
     }
 
     /// Links a region whose pages match the present mapping, where none is linked yet.
@@ -83,7 +80,7 @@ impl Views {
         pages: &[(u8, CodeSource)],
         branches: &mut BranchCounts,
     ) {
-        let view = &mut self.views[0];
+        let view = &mut self.current;
         view.table[usize::from(pc)] = code;
         branches.site(pc).entries += 1;
         if let Err(index) = view.entries.binary_search(&pc) {
@@ -98,7 +95,7 @@ impl Views {
 
     /// Removes every way into a region. Regions reach each other only through the tables.
     pub fn unlink(&mut self, pc: u16, code: Code, branches: &mut BranchCounts) {
-        for view in &mut self.views {
+        for view in self.others.iter_mut().chain([&mut self.current]) {
             if view.table[usize::from(pc)] == code {
                 view.table[usize::from(pc)] = self.missing;
                 branches.site(pc).entries -= 1;
@@ -108,6 +105,13 @@ impl Views {
 }
 
 impl View {
+    fn new(missing: Code) -> Option<Self> {
+        let mut table = Vec::new();
+        table.try_reserve_exact(0x1_0000).ok()?;
+        table.resize(0x1_0000, missing);
+        Some(Self { table: table.try_into().ok()?, pages: Vec::new(), entries: Vec::new() })
+    }
+
     fn empty(&mut self, missing: Code, branches: &mut BranchCounts) {
         self.pages.clear();
         for pc in self.entries.drain(..) {

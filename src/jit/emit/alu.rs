@@ -1,16 +1,22 @@
 //! Arithmetic and flags as expressions, in the forms that `frame` describes.
 //!
 //! This shares nothing with the interpreter's arithmetic, so that the two check each other.
+//!
+//! ```text
+//! ADD B      sum = A + B;  A = Result = sum & FFh;  Carry = sum >> 8;  Half = A ^ B ^ sum
+//! ```
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 
-use super::Emitter;
+use super::emitter::Emitter;
 use super::expr::Expr;
 use crate::isa::{Alu, Condition, Model, Pair, Rotation};
-use crate::jit::frame::{Frame, Slot};
+use crate::jit::frame::Frame;
+use crate::jit::slots::Slot;
 use crate::state::Flag;
+use crate::tuning::Fault;
 
 impl Emitter<'_> {
     pub(super) fn accumulate(&mut self, alu: Alu, a: Expr, operand: Expr) {
@@ -90,7 +96,8 @@ impl Emitter<'_> {
     pub(super) fn count(&mut self, value: Expr, step: i64) -> Expr {
         let x = &mut self.x;
         let (sum, signed) = (x.add(value, step), x.signed(8, value));
-        let differences = x.xor(value, step & 0x10);
+        let wrong = if self.region.tuning.plants(Fault::Flag) { 0x10 } else { 0 };
+        let differences = x.xor(value, step & 0x10 ^ wrong);
         let (result, half, signed) = (x.low(sum), x.xor(differences, sum), x.add(signed, step));
         self.set_result(result, half, signed);
         result

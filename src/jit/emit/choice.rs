@@ -1,23 +1,28 @@
 //! Translating both ways of a short branch without a native branch.
+//!
+//! Each way is translated from the same state, and whatever differs afterwards is selected: the
+//! registers, the live flags and the time. After `JNC skip; DAD D`, the budget is
+//! `budget - (CY ? the longer way : the shorter)`.
 
-use super::Emitter;
+use super::emitter::Emitter;
 use super::expr::{Expr, Op};
 use super::state::{Content, State};
-use crate::jit::frame::Slot;
 use crate::jit::plan::Choice;
 use crate::jit::region::NodeId;
+use crate::jit::slots::Slot;
 
 impl Emitter<'_> {
     /// `holds` is the condition of the branch. Returns the node that this path goes on to.
     pub(super) fn translate_choice(&mut self, holds: Expr, choice: &Choice) -> Option<NodeId> {
-        let (branch, facts, start) = (self.node, self.facts, self.state);
+        let (fork, branch, start) = (self.id, self.node, self.state);
         let [not_taken, taken] = [false, true].map(|taken| {
-            (self.node, self.facts, self.state) = (branch, facts, start);
+            self.turn_to(fork);
+            self.state = start;
             self.predicate = Some(if taken { holds } else { self.x.is_clear(holds) });
             let edge = if taken { branch.taken } else { branch.next };
             self.perform(taken, edge.expect("a choice has two ways"));
             for &id in &choice.ways[usize::from(taken)] {
-                (self.node, self.facts) = (&self.region.nodes[id], &self.plan.facts[id]);
+                self.turn_to(id);
                 self.node.edges().for_each(|(taken, edge)| _ = self.perform(taken, edge));
             }
             self.state
@@ -28,6 +33,8 @@ impl Emitter<'_> {
         merged.known.meet(&taken.known, |_| true);
         let extra = self.x.select(holds, taken.spent - not_taken.spent, 0);
         merged.budget = self.x.sub(merged.budget, extra);
+        let further = self.x.select(holds, taken.path.offset - not_taken.path.offset, 0);
+        merged.path.base = self.x.add(merged.path.base, further);
         for (pair, other) in merged.pairs.iter_mut().zip(taken.pairs) {
             *pair = self.select_pair(holds, other, *pair);
         }

@@ -1,17 +1,25 @@
 //! The ways out of a region: on to another region, or back to Rust.
+//!
+//! An exit stores the slots that are live, and passes the pairs and the budget on in registers.
+//! Regions reach each other only through the dispatch table, so unlinking one is a single store.
+//!
+//! ```text
+//! JMP 0200H      frame.exit = 0200h;  tail call table[0200h](base, BC, DE, HL, SP, budget)
+//! ```
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, Value};
 
-use super::Emitter;
+use super::emitter::Emitter;
 use super::expr::Expr;
-use super::lower::{Location, MEMORY};
+use super::location::Location;
+use super::lower::MEMORY;
 use crate::isa::Pair;
+use crate::jit::abi::region_signature;
 use crate::jit::frame::{Exit, Frame};
-use crate::jit::native::region_signature;
-use crate::jit::region::effects::Slots;
+use crate::jit::slots::Slots;
 
 /// What an exit passes on: BC, DE, HL, SP, the budget, and `Frame::exit`.
 type Outgoing = [Value; 6];
@@ -30,13 +38,14 @@ impl Emitter<'_> {
             self.ir.set_cold_block(block);
         }
         let onward = self.branch_to(condition, block);
-        let (state, point, node, facts) = (self.state, self.x.here(), self.node, self.facts);
-        let checks = (self.before, self.failure);
+        let (state, point, id) = (self.state, self.x.here(), self.id);
+        let checks = (self.before, self.failure, self.cycle_start);
         self.ir.switch_to_block(block);
         side(self);
         self.x.back_to(point);
-        (self.state, self.node, self.facts) = (state, node, facts);
-        (self.before, self.failure) = checks;
+        self.state = state;
+        self.turn_to(id);
+        (self.before, self.failure, self.cycle_start) = checks;
         self.ir.switch_to_block(onward);
         block
     }
@@ -56,6 +65,8 @@ impl Emitter<'_> {
 
     /// Hands this instruction to the interpreter if `fault` is not zero.
     pub(super) fn leave_if(&mut self, fault: Expr, exit: Exit) {
+        let is_foreseen = matches!(exit, Exit::StackGuard | Exit::Opcode);
+        assert!(is_foreseen || self.facts.route.may_leave(), "the analyses took it to stay");
         if let Some(block) = self.failure {
             let onward = self.branch_to(fault, block);
             return self.ir.switch_to_block(onward);
@@ -68,18 +79,25 @@ impl Emitter<'_> {
 
     /// Returns to Rust.
     pub(super) fn leave(&mut self, pc: u16, exit: Exit) {
-        let code = self.x.constant(i64::from(pc) + exit.code());
+        let (pc, code) = (self.x.constant(pc), self.x.constant(i64::from(pc) + exit.code()));
+        self.log_path(pc);
         let outgoing = self.outgoing(code, Slots::all(self.region.shape.model));
         let block = self.way_back.unwrap_or_else(|| self.open_way_back());
         self.ir.ins().jump(block, &outgoing.map(BlockArg::from));
     }
 
     /// Goes on to the region at `pc`, through the dispatch table. Each exit has its own jump,
-    /// which the host predicts on its own.
-    pub(super) fn link(&mut self, pc: Expr, live: Slots) {
+    /// which the processor predicts on its own.
+    pub(super) fn link(&mut self, mut pc: Expr, live: Slots) {
+        if self.region.tuning.check_bounds {
+            let value = self.emit(pc);
+            let value = self.confined_pc(value);
+            pc = self.x.value(value, 0xFFFF);
+        }
+        self.log_path(pc);
         let outgoing = self.outgoing(pc, live);
         let (table, index) =
-            (self.load(Location::fixed(offset_of!(Frame, table)), 8), self.x.shl(pc, 3));
+            (self.load(Location::in_frame(offset_of!(Frame, table)), 8), self.x.shl(pc, 3));
         let entry = self.x.add(table, index);
         let entry = self.emit(entry);
         let code = self.ir.ins().load(I64, MEMORY, entry, 0);
@@ -109,9 +127,7 @@ impl Emitter<'_> {
         let Some(block) = self.way_back else { return };
         self.ir.switch_to_block(block);
         let outgoing = std::array::from_fn(|index| self.ir.block_params(block)[index]);
-        let serial = self.x.constant(self.region.serial);
-        self.store(Location::fixed(offset_of!(Frame, region)), 4, serial);
-        let stub = self.emit_load(Location::fixed(offset_of!(Frame, leave)), 8);
+        let stub = self.emit_load(Location::in_frame(offset_of!(Frame, leave)), 8);
         self.tail_call(stub, outgoing);
     }
 

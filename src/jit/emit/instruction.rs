@@ -1,21 +1,17 @@
-//! What each instruction does, as changes to the [`State`](super::state::State).
+//! What each instruction does, as changes to the state of a path.
+//!
+//! It reads and writes the slots that `Slots` says, and no others. `XCHG` only swaps two expressions;
+//! `LDAX D` emits a load and makes that the expression for A.
 
-use std::mem::offset_of;
-
-use cranelift_codegen::ir::InstBuilder;
-
-use super::Emitter;
+use super::emitter::Emitter;
 use super::expr::Expr;
-use super::lower::Location;
-use super::memory::Known;
 use crate::isa::{Alu, Operand, Operation, Pair, Register, StackPair};
-use crate::jit::frame::{Budget, Exit, Frame, Slot};
-use crate::jit::native::{Signal, SignalKind, signal_signature};
-use crate::jit::region::Immediate;
+use crate::jit::abi::CallOut;
+use crate::jit::slots::Slot;
 
 impl Emitter<'_> {
     /// Translates an instruction that is no branch.
-    pub(super) fn translate(&mut self, t_states: u32) {
+    pub(super) fn translate(&mut self) {
         match self.node.opcode.operation {
             Operation::Move { to, from } => {
                 let value = self.get(from);
@@ -103,10 +99,25 @@ impl Emitter<'_> {
                 self.set_pair(Pair::Sp, hl);
             }
 
-            Operation::In => self.signal(SignalKind::Input, t_states),
-            Operation::Out => self.signal(SignalKind::Output, t_states),
-            Operation::Ei => self.signal(SignalKind::Enable, t_states),
-            Operation::Di => self.signal(SignalKind::Disable, t_states),
+            Operation::In => {
+                let (port, none) = (self.immediate(), self.x.constant(0));
+                let value = self.signal(CallOut::Input, port, none);
+                self.set_slot(Slot::A, value);
+            }
+            Operation::Out => {
+                let (port, a) = (self.immediate(), self.slot(Slot::A));
+                self.signal(CallOut::Output, port, a);
+            }
+            Operation::Ei => _ = self.bare_signal(CallOut::Enable),
+            Operation::Di => _ = self.bare_signal(CallOut::Disable),
+            Operation::Rim => {
+                let value = self.bare_signal(CallOut::Rim);
+                self.set_slot(Slot::A, value);
+            }
+            Operation::Sim => {
+                let (none, a) = (self.x.constant(0), self.slot(Slot::A));
+                self.signal(CallOut::Sim, none, a);
+            }
             Operation::Nop => {}
 
             Operation::Dsub => {
@@ -132,7 +143,12 @@ impl Emitter<'_> {
                 self.load_hl(de);
             }
 
-            other => unreachable!("{other:?} is a branch or is left to the interpreter"),
+            Operation::Jump(_)
+            | Operation::Call(_)
+            | Operation::Return(_)
+            | Operation::Restart(..)
+            | Operation::Pchl
+            | Operation::Hlt => unreachable!("it is a branch, or is left to the interpreter"),
         }
     }
 
@@ -156,17 +172,10 @@ impl Emitter<'_> {
         target
     }
 
-    fn immediate(&mut self) -> Expr {
+    pub(super) fn immediate(&mut self) -> Expr {
         match self.node.immediate {
-            Immediate::Fixed(value) => self.x.constant(value),
-            Immediate::Volatile(bytes) => {
-                let [low, high] = bytes.map(|byte| Location::fixed(byte.0 as usize));
-                if self.node.opcode.length == 2 || high.offset == low.offset + 1 {
-                    return self.load(low, self.node.opcode.length - 1);
-                }
-                let (low, high) = (self.load(low, 1), self.load(high, 1));
-                self.x.join(high, low)
-            }
+            Some(value) => self.x.constant(value),
+            None => self.fetch(self.node.pc.wrapping_add(1), self.node.opcode.length - 1),
         }
     }
 
@@ -212,38 +221,8 @@ impl Emitter<'_> {
         self.update_pair(Pair::Hl, |this, _| this.read(address, 2));
     }
 
-    /// Calls the bus through Rust, and leaves after the instruction if the callback asks.
-    fn signal(&mut self, kind: SignalKind, t_states: u32) {
-        let mut request = self.x.constant(Signal::request(kind, self.node.pc, t_states));
-        if let SignalKind::Input | SignalKind::Output = kind {
-            let port = self.immediate();
-            request = self.x.or(request, port);
-        }
-        // IN needs A too: if the callback panics, A is to be left as it was.
-        let value = match kind {
-            SignalKind::Input | SignalKind::Output => self.slot(Slot::A),
-            SignalKind::Enable | SignalKind::Disable => self.x.constant(0),
-        };
-        let budget = self.budget();
-        let [function, environment] = [offset_of!(Frame, signal), offset_of!(Frame, environment)]
-            .map(|field| self.load(Location::fixed(field), 8));
-        let function = self.emit(function);
-        let arguments = [environment, request, value, budget].map(|argument| self.emit(argument));
-        let signature = self.ir.import_signature(signal_signature(self.native_convention));
-        let call = self.ir.ins().call_indirect(signature, function, &arguments);
-        let reply = self.x.value(self.ir.inst_results(call)[0], Signal::ATTENTION | 0xFF);
-
-        // The budget that was passed is the one to keep across the call.
-        (self.state.budget, self.state.spent) = (budget, 0);
-        self.state.known = Known::default();
-        if kind == SignalKind::Input {
-            let value = self.x.low(reply);
-            self.set_slot(Slot::A, value);
-        }
-        let attention = self.x.and(reply, Signal::ATTENTION as i64);
-        self.branch_off(attention, true, |this| {
-            this.state.spent += Budget::cost(t_states);
-            this.leave(this.node.next_pc(), Exit::Attention);
-        });
+    fn bare_signal(&mut self, kind: CallOut) -> Expr {
+        let none = self.x.constant(0);
+        self.signal(kind, none, none)
     }
 }

@@ -1,26 +1,25 @@
 //! Nodes that several paths lead to. Each becomes a block, and the registers its parameters.
+//!
+//! A slot travels as a parameter only if the region may read it. One that only an exit needs goes
+//! through the frame, and a dead one nowhere.
+//!
+//! ```text
+//! block(budget, B, C, DE, HL, A)      before `ADD M; DCR B`, where no old flag is read
+//! ```
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder};
 
-use super::Emitter;
+use super::emitter::Emitter;
 use super::expr::{Expr, Op};
-use super::memory::Known;
-use super::state::{Content, State};
+use super::known::Known;
+use super::state::{Content, Join, Path};
 use crate::isa::Pair;
-use crate::jit::frame::Slot;
 use crate::jit::plan::wants_halves;
 use crate::jit::region::NodeId;
+use crate::jit::slots::Slot;
 
 const PAIRS: [Pair; 3] = [Pair::Bc, Pair::De, Pair::Hl];
-
-pub(super) struct Join {
-    block: Block,
-    /// Which pairs arrive as two bytes.
-    halves: [bool; 3],
-    /// The state at the start of the block. The first path to arrive shapes it.
-    state: State,
-}
 
 impl Emitter<'_> {
     /// What a path must have subtracted from its budget by the time that it reaches `id`.
@@ -41,6 +40,7 @@ impl Emitter<'_> {
         self.save(facts.live - facts.read);
 
         let mut arguments = vec![self.state.budget];
+        arguments.extend(self.plan.paths.is_some().then(|| self.path_number()));
         for (pair, halves) in self.state.pairs.into_iter().zip(join.halves) {
             if halves {
                 arguments.extend([self.x.high(pair), self.x.low(pair)]);
@@ -66,6 +66,9 @@ impl Emitter<'_> {
         });
 
         state.budget = self.parameter(block, u64::MAX);
+        if self.plan.paths.is_some() {
+            state.path = Path { base: self.parameter(block, u64::MAX), offset: 0, is_empty: false };
+        }
         for (pair, halves) in state.pairs.iter_mut().zip(halves) {
             *pair = self.parameter(block, if halves { 0xFF } else { 0xFFFF });
             if halves {
@@ -96,7 +99,7 @@ impl Emitter<'_> {
         Join { block, halves, state }
     }
 
-    fn parameter(&mut self, block: Block, bits: u64) -> Expr {
+    pub(super) fn parameter(&mut self, block: Block, bits: u64) -> Expr {
         let value = self.ir.append_block_param(block, I64);
         self.x.value(value, bits)
     }

@@ -1,37 +1,20 @@
 //! From expressions to Cranelift IR, and the loads and stores that are not expressions.
+//!
+//! An expression is emitted at most once on a path, at its first use. `(x + 1) & FFh` becomes
+//! `uextend (ireduce.i8 (iadd x, 1))`, and only the `iadd` if it is just stored as a byte.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
 
-use super::Emitter;
+use super::emitter::Emitter;
 use super::expr::{Binary, Expr, Op};
+use super::location::{Area, Location};
 
-/// Every access is within the arena or the dispatch table. Guest words are little-endian, and
-/// so is every host that this runs on.
+/// Every access is within the arena, the dispatch table or the log of paths. Guest words are
+/// little-endian, and so is every processor that this runs on.
 pub(super) const MEMORY: MemFlagsData =
     MemFlagsData::new().with_notrap().with_endianness(Endianness::Little);
-
-/// A place in the arena: an expression, if any, and a constant.
-#[derive(Clone, Copy)]
-pub(super) struct Location {
-    pub index: Option<Expr>,
-    pub offset: i32,
-}
-
-impl Location {
-    pub fn fixed(offset: usize) -> Self {
-        Self { index: None, offset: offset as i32 }
-    }
-
-    pub fn indexed(index: Expr, offset: u32) -> Self {
-        Self { index: Some(index), offset: offset as i32 }
-    }
-
-    pub fn plus(self, distance: i32) -> Self {
-        Self { offset: self.offset + distance, ..self }
-    }
-}
 
 impl Emitter<'_> {
     /// The IR of an expression, emitted here unless this path already has it.
@@ -65,7 +48,7 @@ impl Emitter<'_> {
             }
             Op::Lookup(table, size, index) => {
                 let index = self.x.shl(index, size.ilog2().into());
-                self.emit_load(Location::indexed(index, table.into()), size)
+                self.emit_load(Location::indexed(Area::Frame, index, table.into()), size)
             }
         };
         self.x.note_emitted(expr, value);
@@ -114,7 +97,11 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn address(&mut self, location: Location) -> (Value, i32) {
+    /// A pointer and an offset, for an access of `size` bytes.
+    pub(super) fn address(&mut self, location: Location, size: u8) -> (Value, i32) {
+        if self.region.tuning.check_bounds {
+            return (self.confined_address(location, size), 0);
+        }
         let Some(index) = location.index else { return (self.base, location.offset) };
         match self.x.as_constant(index) {
             Some(constant) => (self.base, location.offset + constant as i32),
@@ -126,7 +113,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn emit_load(&mut self, location: Location, size: u8) -> Value {
-        let (address, offset) = self.address(location);
+        let (address, offset) = self.address(location, size);
         let ins = self.ir.ins();
         match size {
             1 => ins.uload8(I64, MEMORY, address, offset),
@@ -159,7 +146,7 @@ impl Emitter<'_> {
                 self.ir.ins().ireduce(narrow, wide)
             }
         };
-        let (address, offset) = self.address(location);
+        let (address, offset) = self.address(location, size);
         self.ir.ins().store(MEMORY, value, address, offset);
     }
 }

@@ -1,21 +1,26 @@
 //! Stack accesses, and the one check that covers a run of them.
+//!
+//! The guard finds where the bytes are and that they are plain. Each access is then one load or
+//! store at a fixed distance, with no masking of SP.
+//!
+//! ```text
+//! PUSH B; PUSH D      low = (SP - 4) & FFFFh;  if any of marks[low..low + 4] leave
+//!                     ram[low + 2] = BC;  ram[low] = DE
+//! ```
 
-use super::Emitter;
+use cranelift_codegen::ir::condcodes::IntCC;
+
+use super::emitter::Emitter;
 use super::expr::Expr;
-use super::lower::Location;
-use super::memory::Spot;
+use super::known::Spot;
+use super::location::{Area, Location};
+use super::state::Window;
 use crate::isa::Pair;
 use crate::jit::frame::Exit;
 use crate::jit::plan::StackGuard;
+use crate::jit::route::Route;
 use crate::memory::Access;
-use crate::memory::arena::{MARKS, RAM};
-
-/// The bytes from `State::sp_base` upwards that a guard has checked.
-#[derive(Clone, Copy)]
-pub(super) struct Window {
-    start: Location,
-    length: i32,
-}
+use crate::memory::arena::{RAM, Table};
 
 impl Emitter<'_> {
     /// Starts counting SP's movement afresh, and checks the bytes that will be touched.
@@ -31,14 +36,16 @@ impl Emitter<'_> {
         // A failure leaves with the new base, so that the old one need not be kept.
         self.begin_checks();
         let length = guard.span.end - lowest;
-        let start = if self.region.shape.flat {
-            Location::indexed(base, RAM)
-        } else {
-            self.check_pages(base, length)
+        let layout = self.region.shape.layout;
+        let start = match (layout.flat, guard.stores.is_empty()) {
+            (true, _) => Location::indexed(Area::Data, base, RAM),
+            (false, true) => self.check_pages(Table::Read, base, length),
+            (false, false) => self.check_pages(Table::Stack, base, length),
         };
-        let marks = start.plus(MARKS as i32 + guard.stores.start - lowest);
-        if let Some(marks) = self.any_set(marks, guard.stores.len() as i32) {
-            self.leave_if(marks, Exit::StackGuard);
+        let stores = start.plus(guard.stores.start - lowest);
+        self.check_marks(Access::Write, stores, guard.stores.len() as i32);
+        if layout.traps_reads && guard.stores != guard.span {
+            self.check_marks(Access::Read, start, length);
         }
         self.state.window = Some(Window { start, length });
     }
@@ -52,30 +59,25 @@ impl Emitter<'_> {
         self.x.value(value, self.x.bits(expr))
     }
 
-    /// Checks that `length` bytes are side by side in plain memory, the same for reads and writes.
-    fn check_pages(&mut self, first: Expr, length: i32) -> Location {
+    /// Checks that `length` bytes are side by side.
+    fn check_pages(&mut self, table: Table, first: Expr, length: i32) -> Location {
         let last = self.x.add(first, i64::from(length - 1));
-        let entry = self.page_entry(Access::Write, first);
-        let mut faults = self.x.low(entry);
-        for (access, address) in
-            [(Access::Read, first), (Access::Write, last), (Access::Read, last)]
-        {
-            let other = self.page_entry(access, address);
-            let difference = self.x.xor(entry, other);
-            faults = self.x.or(faults, difference);
-        }
-        self.leave_if(faults, Exit::StackGuard);
+        let (entry, other) = (self.page_entry(table, first), self.page_entry(table, last));
+        let apart = self.x.compare(IntCC::NotEqual, entry, other);
+        self.leave_if(apart, Exit::StackGuard);
         let backing = self.x.add(entry, first);
-        Location::indexed(self.fix_here(backing), 0)
+        Location::indexed(Area::Data, self.fix_here(backing), 0)
     }
 
-    /// Not zero if any of `length` bytes is not, by a few loads that may overlap.
-    fn any_set(&mut self, start: Location, length: i32) -> Option<Expr> {
-        let size = 1 << length.checked_ilog2()?.min(3);
-        let offsets = (0..length).step_by(size as usize).map(|offset| offset.min(length - size));
-        let parts: Vec<_> =
-            offsets.map(|offset| self.load(start.plus(offset), size as u8)).collect();
-        parts.into_iter().reduce(|any, part| self.x.or(any, part))
+    /// Checks that `length` bytes are plain, by a few loads that may overlap.
+    fn check_marks(&mut self, access: Access, start: Location, length: i32) {
+        let Some(size) = length.checked_ilog2().map(|log| 1 << log.min(3)) else { return };
+        let mut any = self.x.constant(0);
+        for offset in (0..length).step_by(size as usize) {
+            let traps = self.traps(access, start.plus(offset.min(length - size)), size as u8);
+            any = self.x.or(any, traps);
+        }
+        self.leave_if(any, Exit::StackGuard);
     }
 
     fn in_window(&self, offset: i32) -> Option<Location> {
@@ -85,7 +87,8 @@ impl Emitter<'_> {
 
     pub(super) fn read_top(&mut self) -> Expr {
         let (offset, spot) = (self.state.sp_offset, Spot::Stack(self.state.sp_offset));
-        match self.in_window(offset) {
+        // An instruction that calls out counts its cycles as it goes.
+        match self.in_window(offset).filter(|_| self.facts.route != Route::CallOut) {
             Some(location) => self.recall(spot, 2).unwrap_or_else(|| self.load(location, 2)),
             None => {
                 let address = self.pair(Pair::Sp);
@@ -96,7 +99,7 @@ impl Emitter<'_> {
 
     pub(super) fn write_top(&mut self, value: Expr) {
         let (offset, spot) = (self.state.sp_offset, Spot::Stack(self.state.sp_offset));
-        match self.in_window(offset) {
+        match self.in_window(offset).filter(|_| self.facts.route == Route::Guarded) {
             Some(location) => {
                 let stored = self.predicate.map_or(value, |real| {
                     let old = self.load(location, 2);

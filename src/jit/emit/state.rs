@@ -1,15 +1,15 @@
-//! The guest's registers at one point of one path, as expressions.
+//! The guest at one point of one path, as expressions.
+//!
+//! It is small and `Copy`, so a fork just copies it. After `INX H; PUSH H` from the entry, HL is
+//! `(hl + 1) & FFFFh`, SP is `sp` with an offset of -2, and 18 T-states are spent.
 
-use super::Emitter;
-use super::expr::{Expr, Op};
-use super::lower::Location;
-use super::memory::Known;
-use super::stack::Window;
-use crate::isa::{Pair, Register};
-use crate::jit::frame::Slot;
-use crate::jit::region::effects::{Slots, half_of};
+use cranelift_codegen::ir::Block;
 
-/// What a [`Slot`] holds.
+use super::expr::Expr;
+use super::known::Known;
+use super::location::Location;
+
+/// What a slot holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
     /// It is in the frame.
@@ -35,95 +35,30 @@ pub(super) struct State {
     pub budget: Expr,
     pub spent: i64,
     pub known: Known,
+    pub path: Path,
 }
 
-impl Emitter<'_> {
-    pub(super) fn slot(&mut self, slot: Slot) -> Expr {
-        match self.state.slots[slot as usize] {
-            Content::Saved(value) | Content::Unsaved(value) => value,
-            Content::Home => {
-                let (offset, size, bits) = slot.home();
-                let value = self.emit_load(Location::fixed(offset), size);
-                let value = self.x.value(value, bits);
-                self.state.slots[slot as usize] = Content::Saved(value);
-                value
-            }
-            Content::Dead => unreachable!("{slot:?} is read, but was found dead"),
-        }
-    }
+/// The bytes from `State::sp_base` upwards that a guard has checked.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub start: Location,
+    pub length: i32,
+}
 
-    pub(super) fn set_slot(&mut self, slot: Slot, value: Expr) {
-        let content = &mut self.state.slots[slot as usize];
-        if *content != Content::Saved(value) {
-            *content = Content::Unsaved(value);
-        }
-    }
+/// The number of the path so far, if paths are logged: the sum of the first two.
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    pub base: Expr,
+    pub offset: i64,
+    /// It is sure to have no instruction yet.
+    pub is_empty: bool,
+}
 
-    /// Brings the frame up to date with these slots.
-    pub(super) fn save(&mut self, slots: Slots) {
-        for slot in slots.iter() {
-            match self.state.slots[slot as usize] {
-                Content::Home | Content::Saved(_) => {}
-                Content::Unsaved(value) => {
-                    let (offset, size, _) = slot.home();
-                    self.store(Location::fixed(offset), size, value);
-                    self.state.slots[slot as usize] = Content::Saved(value);
-                }
-                Content::Dead => unreachable!("{slot:?} is needed, but was found dead"),
-            }
-        }
-    }
-
-    pub(super) fn pair(&mut self, pair: Pair) -> Expr {
-        match pair {
-            Pair::Sp => self.x.step(self.state.sp_base, self.state.sp_offset.into()),
-            _ => self.state.pairs[pair as usize],
-        }
-    }
-
-    pub(super) fn set_pair(&mut self, pair: Pair, value: Expr) {
-        let state = &mut self.state;
-        match pair {
-            Pair::Sp => (state.sp_base, state.sp_offset, state.window) = (value, 0, None),
-            _ => state.pairs[pair as usize] = value,
-        }
-    }
-
-    pub(super) fn register(&mut self, register: Register) -> Expr {
-        match half_of(register) {
-            Some((pair, true)) => self.x.high(self.state.pairs[pair as usize]),
-            Some((pair, false)) => self.x.low(self.state.pairs[pair as usize]),
-            None => self.slot(Slot::A),
-        }
-    }
-
-    pub(super) fn set_register(&mut self, register: Register, value: Expr) {
-        let Some((pair, is_high)) = half_of(register) else { return self.set_slot(Slot::A, value) };
-        let old = self.state.pairs[pair as usize];
-        let (high, low) =
-            if is_high { (value, self.x.low(old)) } else { (self.x.high(old), value) };
-        self.state.pairs[pair as usize] = self.x.join(high, low);
-    }
-
-    /// Emits the registers that are long calculations by now. Before a fork that saves doing them
-    /// on both sides, and anywhere it bounds the depth of expressions.
-    pub(super) fn settle_registers(&mut self, most: u32) {
-        let settle = |this: &mut Self, value| {
-            if this.x.costs_over(value, most) {
-                this.emit(value);
-            }
-        };
-        for pair in self.state.pairs {
-            match self.x.op(pair) {
-                Op::Join(high, low) if self.x.emitted(pair).is_none() => {
-                    settle(self, high);
-                    settle(self, low);
-                }
-                _ => settle(self, pair),
-            }
-        }
-        if let Content::Unsaved(a) = self.state.slots[Slot::A as usize] {
-            settle(self, a);
-        }
-    }
+/// A node that several paths lead to.
+pub(super) struct Join {
+    pub block: Block,
+    /// Which pairs arrive as two bytes.
+    pub halves: [bool; 3],
+    /// The state at the start of the block. The first path to arrive shapes it.
+    pub state: State,
 }

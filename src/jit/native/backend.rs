@@ -1,55 +1,66 @@
-//! Cranelift, set up for this host: from a region to position-independent bytes.
+//! Cranelift, set up for this processor: from a region to a translation.
+//!
+//! The code has no relocations. It finds everything through its first argument, so its bytes can be
+//! loaded anywhere.
+//!
+//! ```text
+//! Rust ─▶ enter ─▶ region ─▶ region ─▶ ... ─▶ leave ─▶ Rust      all but the first by tail calls
+//! ```
 
 use std::mem::offset_of;
-use std::sync::OnceLock;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value};
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
-use crate::jit::emit;
+use crate::jit::abi::{region_signature, signature};
 use crate::jit::frame::Frame;
 use crate::jit::region::Region;
+use crate::jit::translation::{Identity, NativeCode, Translation};
+use crate::jit::{emit, plan};
 
-fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
-    let mut signature = Signature::new(convention);
-    signature.params = vec![AbiParam::new(I64); parameters];
-    signature.returns = vec![AbiParam::new(I64); results];
-    signature
-}
-
-/// The arena's base, BC, DE, HL, SP and the budget: all that x86-64 passes in registers.
-pub(in crate::jit) fn region_signature() -> Signature {
-    signature(CallConv::Tail, 6, 0)
-}
-
-/// That of `runtime::signal`. Whole registers leave no doubt about upper bits.
-pub(in crate::jit) fn signal_signature(native: CallConv) -> Signature {
-    signature(native, 4, 1)
-}
-
-/// A function's machine code. It refers to nothing outside itself.
-pub(in crate::jit) struct MachineCode {
-    pub bytes: Vec<u8>,
-    pub alignment: u64,
+/// Runs a part of the compiler, and makes a panic in it a reason to interpret.
+pub(in crate::jit) fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(format!("the compiler panicked: {text}"))
+    })
 }
 
 /// What all CPUs of the process share.
 pub(in crate::jit) struct Backend {
     pub isa: OwnedTargetIsa,
     /// `extern "C" fn(base, code)`: calls a region with the registers in the frame.
-    pub enter: MachineCode,
+    pub enter: NativeCode,
     /// A region that puts them back and returns.
-    pub leave: MachineCode,
+    pub leave: NativeCode,
+}
+
+impl Backend {
+    /// The one with, or without, Cranelift's verifier.
+    pub fn shared(verify: bool) -> Result<&'static Self, String> {
+        static BACKENDS: [OnceLock<Backend>; 2] = [const { OnceLock::new() }; 2];
+        let shared = &BACKENDS[usize::from(verify)];
+        if let Some(backend) = shared.get() {
+            return Ok(backend);
+        }
+        // Outside the lock, which a fork meanwhile would leave closed for ever.
+        let backend = Codegen::new().backend(verify)?;
+        Ok(shared.get_or_init(|| backend))
+    }
 }
 
 pub(in crate::jit) struct Compiled {
-    pub backend: &'static Backend,
-    pub code: MachineCode,
+    pub translation: Translation,
+    /// The region's size, and the time that it took.
+    pub instructions: usize,
     pub time: Duration,
     pub ir: Option<String>,
 }
@@ -66,16 +77,24 @@ impl Codegen {
     }
 
     pub fn compile(&mut self, region: &Region) -> Result<Compiled, String> {
-        static BACKENDS: [OnceLock<Result<Backend, String>>; 2] = [const { OnceLock::new() }; 2];
+        // A failure may leave the working memory in any state.
+        guarded(|| self.translate(region)).inspect_err(|_| *self = Self::new())
+    }
+
+    fn translate(&mut self, region: &Region) -> Result<Compiled, String> {
         let started = Instant::now();
-        let verify = region.tuning.verify_ir;
-        let backend =
-            BACKENDS[usize::from(verify)].get_or_init(|| self.backend(verify)).as_ref()?;
+        let isa = &*Backend::shared(region.tuning.verify_ir)?.isa;
+        let plan = plan::plan(region);
         self.context.clear();
-        emit::translate(region, &*backend.isa, &mut self.context.func, &mut self.builder);
+        emit::translate(region, &plan, isa, &mut self.context.func, &mut self.builder);
         let ir = region.tuning.keep_ir.then(|| self.context.func.display().to_string());
-        let code = self.finish(&*backend.isa)?;
-        Ok(Compiled { backend, code, time: started.elapsed(), ir })
+        let translation = Translation {
+            identity: Identity::of(region.shape, &region.footprint),
+            footprint: region.footprint.clone(),
+            code: self.finish(isa)?,
+            paths: plan.paths.map(Arc::new),
+        };
+        Ok(Compiled { translation, instructions: region.nodes.len(), time: started.elapsed(), ir })
     }
 
     fn backend(&mut self, verify: bool) -> Result<Backend, String> {
@@ -123,7 +142,7 @@ impl Codegen {
         isa: &dyn TargetIsa,
         signature: Signature,
         body: impl FnOnce(&mut FunctionBuilder, &[Value]),
-    ) -> Result<MachineCode, String> {
+    ) -> Result<NativeCode, String> {
         self.context.clear();
         self.context.func.signature = signature;
         let mut ir = FunctionBuilder::new(&mut self.context.func, &mut self.builder);
@@ -138,13 +157,13 @@ impl Codegen {
         self.finish(isa)
     }
 
-    fn finish(&mut self, isa: &dyn TargetIsa) -> Result<MachineCode, String> {
+    fn finish(&mut self, isa: &dyn TargetIsa) -> Result<NativeCode, String> {
         let compiled = (self.context.compile(isa, &mut ControlPlane::default()))
             .map_err(|error| format!("Cranelift failed: {:?}", error.inner))?;
         if !compiled.buffer.relocs().is_empty() {
             return Err("Cranelift needs a library call on this host".into());
         }
         let alignment = compiled.buffer.alignment.into();
-        Ok(MachineCode { bytes: compiled.code_buffer().to_vec(), alignment })
+        Ok(NativeCode { bytes: compiled.code_buffer().to_vec(), alignment })
     }
 }

@@ -1,12 +1,19 @@
-//! Executable memory. It is never writable at the same time, and is unmapped when dropped.
+//! One CPU's generated code, loaded and ready to call.
+//!
+//! A function's address holds until all of them are dropped together. They are packed into segments,
+//! which keeps the processor's caches and TLB warm.
 
 use std::io;
+use std::ops::Range;
 
 use cranelift_jit::{BranchProtection, JITBuilder, JITMemoryKind, JITMemoryProvider, JITModule};
 use cranelift_module::{Module, ModuleError, ModuleResult};
-use memmap2::{Mmap, MmapMut};
 
-use super::backend::{Backend, MachineCode, region_signature};
+use super::backend::Backend;
+use super::pages::CodePages;
+use crate::jit::abi::region_signature;
+use crate::jit::translation::NativeCode;
+use crate::tuning::Tuning;
 
 /// The address of a function in a [`CodeMemory`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,12 +21,12 @@ use super::backend::{Backend, MachineCode, region_signature};
 pub(in crate::jit) struct Code(u64);
 
 impl Code {
+    #[inline]
     pub fn address(self) -> u64 {
         self.0
     }
 }
 
-/// One CPU's generated code. Functions cannot be freed one by one, only all together.
 pub(in crate::jit) struct CodeMemory {
     // The mutex is never locked. It only makes a `Cpu` `Sync`.
     module: std::sync::Mutex<JITModule>,
@@ -30,7 +37,8 @@ pub(in crate::jit) struct CodeMemory {
 }
 
 impl CodeMemory {
-    pub fn new(backend: &Backend, refuse: bool) -> Result<Self, String> {
+    pub fn new(tuning: &Tuning) -> Result<Self, String> {
+        let (backend, refuse) = (Backend::shared(tuning.verify_ir)?, tuning.refuse_code_memory);
         let mut builder =
             JITBuilder::with_isa(backend.isa.clone(), cranelift_module::default_libcall_names());
         builder.memory_provider(Box::new(Segments { refuse, ..Segments::default() }));
@@ -42,7 +50,7 @@ impl CodeMemory {
     }
 
     /// After an error, earlier functions may be gone too.
-    pub fn add(&mut self, code: &MachineCode) -> Result<Code, String> {
+    pub fn add(&mut self, code: &NativeCode) -> Result<Code, String> {
         let module = self.module.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner);
         let refused = |error: ModuleError| match error {
             ModuleError::Allocation { err } => format!("executable memory was refused: {err}"),
@@ -59,31 +67,28 @@ impl CodeMemory {
 
 const SEGMENT: usize = 256 << 10;
 
-/// Functions are packed into segments, which keeps the host's caches and TLB warm. To add one,
-/// the last segment turns writable for a moment. None of this CPU's code is running then.
+/// To add a function, the last segment turns writable for a moment. None of this CPU's code is
+/// running then.
 #[derive(Default)]
 struct Segments {
-    sealed: Vec<Mmap>,
-    open: Option<MmapMut>,
-    /// Bytes used in the last segment, now and when it was last sealed.
-    used: usize,
-    published: usize,
+    all: Vec<CodePages>,
+    /// The newest function's bytes in the last segment.
+    newest: Range<usize>,
     refuse: bool,
 }
 
 impl JITMemoryProvider for Segments {
     fn allocate(&mut self, size: usize, align: u64, _: JITMemoryKind) -> io::Result<*mut u8> {
-        assert!(self.open.is_none(), "each function is finalised before the next");
-        let mut start = self.used.next_multiple_of(align as usize);
-        let map = match self.sealed.pop_if(|last| start + size <= last.len()) {
-            Some(last) => last.make_mut()?,
-            None => {
-                (start, self.published) = (0, 0);
-                MmapMut::map_anon(size.max(SEGMENT))?
-            }
-        };
-        self.used = start + size;
-        Ok(self.open.insert(map)[start..].as_mut_ptr())
+        if self.refuse {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        let mut start = self.newest.end.next_multiple_of(align as usize);
+        if self.all.last().is_none_or(|last| start + size > last.len()) {
+            self.all.push(CodePages::new(size.max(SEGMENT))?);
+            start = 0;
+        }
+        self.newest = start..start + size;
+        self.all.last_mut().expect("there is one now").unlock(self.newest.clone())
     }
 
     unsafe fn free_memory(&mut self) {
@@ -91,22 +96,8 @@ impl JITMemoryProvider for Segments {
     }
 
     fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
-        self.seal().map_err(|err| ModuleError::Allocation { err })
-    }
-}
-
-impl Segments {
-    fn seal(&mut self) -> io::Result<()> {
-        use wasmtime_internal_jit_icache_coherence::{clear_cache, pipeline_flush_mt};
-        let Some(map) = self.open.take() else { return Ok(()) };
-        if self.refuse {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        let fresh = &map[self.published..self.used];
-        // SAFETY: the range is mapped, and the pipelines are flushed below before it runs.
-        unsafe { clear_cache(fresh.as_ptr().cast(), fresh.len()) }.map_err(io::Error::other)?;
-        self.sealed.push(map.make_exec()?);
-        self.published = self.used;
-        pipeline_flush_mt().map_err(io::Error::other)
+        let published =
+            self.all.last_mut().map_or(Ok(()), |last| last.publish(self.newest.clone()));
+        published.map_err(|err| ModuleError::Allocation { err })
     }
 }

@@ -1,13 +1,18 @@
-//! The host's side of generated code: compiling it, giving it memory, and calling it.
+//! Generated code as the machine that jit85 runs on sees it: compiling it, giving it memory, and
+//! calling it.
 //!
-//! All of the JIT's `unsafe` is in `code` and `runtime`.
+//! Whatever the system refuses here (a thread, memory, executable pages) is an error with a reason,
+//! and the CPU then interprets.
 
 mod backend;
 mod code;
-mod compiler;
+mod pages;
 mod runtime;
+mod system;
+mod thread;
 
-pub(super) use backend::{Compiled, region_signature, signal_signature};
+pub(super) use backend::{Compiled, guarded};
 pub(super) use code::{Code, CodeMemory};
-pub(super) use compiler::Compiler;
-pub(super) use runtime::{Signal, SignalKind, enter};
+pub(super) use runtime::{Entry, PathLog, enter, prepare};
+pub(super) use system::has_room;
+pub(super) use thread::{Compiler, Ticket};

@@ -2,23 +2,21 @@
 //!
 //! Shift-and-add loops test one data bit each time round, and the host guesses half of them
 //! wrong. Where both ways are short and soon meet again, both are computed and one is selected.
+//! So nothing on either way may leave, or have an effect that a selection cannot undo.
+//!
+//! ```text
+//! JNC skip; DAD D; skip:      HL = CY ? HL + DE : HL
+//! ```
 
-use super::Plan;
-use crate::isa::{Operation, Pair};
-use crate::jit::region::effects::Traffic;
+use super::facts::{Choice, Plan};
+use crate::isa::{DataAccess, Operation, Traffic};
 use crate::jit::region::{Destination, Edge, NodeId, Region};
+use crate::jit::route::Route;
 
 /// The most instructions on both ways together.
 const MAX_INSTRUCTIONS: usize = 12;
 /// A branch that goes one way less often than this is predicted well enough.
 const LEAST_SHARE: f32 = 0.2;
-
-#[derive(Clone, Debug)]
-pub(in crate::jit) struct Choice {
-    /// The nodes of the way not taken, and of the way taken.
-    pub ways: [Vec<NodeId>; 2],
-    pub meeting: NodeId,
-}
 
 impl Plan {
     pub(super) fn find_choices(&mut self, region: &Region) {
@@ -39,20 +37,21 @@ impl Plan {
             return None;
         };
         let rarer = next.weight.min(taken.weight) / (next.weight + taken.weight);
-        if rarer < LEAST_SHARE || rarer.is_nan() || self.facts[id].checks != [false; 2] {
+        if rarer < LEAST_SHARE || rarer.is_nan() || self.is_interrupted(id) {
             return None;
         }
         let ((first, meeting), (second, end)) = (self.way(region, next)?, self.way(region, taken)?);
         let fits = first.len() + second.len() <= MAX_INSTRUCTIONS;
         // Elsewhere the two ways could leave SP at different places.
         let same_stack = !self.facts[meeting].is_anchor
-            || first.iter().chain(&second).all(|&id| {
-                !matches!(
-                    Traffic::of(region.nodes[id].opcode.operation),
-                    Traffic::Push | Traffic::Pop
-                )
-            });
+            || (first.iter().chain(&second))
+                .all(|&id| region.nodes[id].opcode.operation.stack_movement(true) == Some(0));
         (meeting == end && fits && same_stack).then_some(Choice { ways: [first, second], meeting })
+    }
+
+    /// Whether an edge of the node checks the budget or logs its path.
+    fn is_interrupted(&self, id: NodeId) -> bool {
+        self.facts[id].checks != [false; 2] || self.facts[id].ends_path != [false; 2]
     }
 
     /// The nodes up to the next join, and that join, if none of them can leave or fork.
@@ -65,26 +64,32 @@ impl Plan {
                 return Some((way, id));
             }
             let operation = node.opcode.operation;
-            let harmless = match Traffic::of(operation) {
-                Traffic::None => !matches!(
-                    operation,
-                    Operation::Sphl
-                        | Operation::Lxi(Pair::Sp)
-                        | Operation::Inx(Pair::Sp)
-                        | Operation::Dcx(Pair::Sp)
-                ),
-                Traffic::Load => region.shape.flat,
-                Traffic::Pop => region.shape.flat || facts.is_guarded,
-                Traffic::Push => facts.is_guarded,
-                _ => false,
+            let harmless = match operation.traffic() {
+                Traffic::None => operation.stack_movement(true) == Some(0),
+                Traffic::Data(DataAccess { writes: false, .. }) => !facts.route.may_leave(),
+                // A push can store the old word again.
+                Traffic::Data(access) => !access.reads && facts.route == Route::Guarded,
+                Traffic::Signal | Traffic::Halt => false,
             };
-            let unchecked =
-                facts.checks == [false; 2] && !facts.is_anchor && node.volatile_opcode.is_none();
+            let unchecked = !self.is_interrupted(id) && !facts.is_anchor && !node.volatile_opcode;
             if !harmless || !unchecked || way.len() == MAX_INSTRUCTIONS {
                 return None;
             }
             way.push(id);
             edge = node.next.xor(node.taken)?;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::jit::plan::facts_of;
+
+    #[test]
+    fn a_short_way_is_computed_unless_it_stores() {
+        // JNC skip; the instruction; skip: NOP
+        let has_choice = |opcode| facts_of(&[0xD2, 4, 1, opcode, 0]).0[&0x100].choice.is_some();
+        let (dad_d, mov_m_a) = (0x19, 0x77);
+        assert_eq!([dad_d, mov_m_a].map(has_choice), [true, false]);
     }
 }

@@ -1,8 +1,13 @@
 //! Which flags are worth computing. Every way out of the region counts as reading all of them.
+//!
+//! ```text
+//! ADD B      only A and CY are live after it
+//! DCR C      all are, since the region ends
+//! ```
 
-use super::{Facts, Plan};
-use crate::jit::region::effects::{Slots, Traffic};
+use super::facts::{Facts, Plan};
 use crate::jit::region::{Destination, Node, Region};
+use crate::jit::slots::Slots;
 
 impl Plan {
     pub(super) fn find_live_slots(&mut self, region: &Region) {
@@ -22,10 +27,7 @@ impl Plan {
         let (all, operation) = (Slots::all(region.shape.model), node.opcode.operation);
         let (mut live, mut read) = (Slots::NONE, Slots::NONE);
         for (taken, edge) in node.edges() {
-            if edge.computed && facts.sure_return.is_none()
-                || facts.checks[usize::from(taken)]
-                || Traffic::of(operation) == Traffic::Signal
-            {
+            if edge.computed && facts.sure_return.is_none() || facts.checks[usize::from(taken)] {
                 live = all;
             }
             match edge.to {
@@ -39,21 +41,22 @@ impl Plan {
         }
         let before =
             |after| ((after - Slots::written_by(operation)) | Slots::read_by(operation)) & all;
-        let keeps_all =
-            !region.tuning.dead_flags || may_leave_before(node, facts, region.shape.flat);
-        (if keeps_all { all } else { before(live) }, before(read))
+        let may_leave = facts.route.may_leave() || facts.guard.is_some() || node.volatile_opcode;
+        (if may_leave || !region.tuning.dead_flags { all } else { before(live) }, before(read))
     }
 }
 
-/// Whether a check may fail and hand this instruction to the interpreter.
-fn may_leave_before(node: &Node, facts: &Facts, flat: bool) -> bool {
-    let checks_access = match Traffic::of(node.opcode.operation) {
-        Traffic::None | Traffic::Signal => false,
-        Traffic::Load => !flat,
-        Traffic::Store => true,
-        Traffic::FixedStore(_) => !node.unchecked_store,
-        Traffic::Push | Traffic::Exchange => !facts.is_guarded,
-        Traffic::Pop => !flat && !facts.is_guarded,
-    };
-    checks_access || facts.guard.is_some() || node.volatile_opcode.is_some()
+#[cfg(test)]
+mod tests {
+    use crate::isa::Model;
+    use crate::jit::plan::facts_of;
+    use crate::jit::slots::{Slot, Slots};
+
+    #[test]
+    fn flags_that_are_overwritten_are_dead_unless_a_check_may_leave_first() {
+        let live_after_add = |next| facts_of(&[0x80, next, 0x0D]).0[&0x101].live;
+        let (nop, mov_m_b) = (0x00, 0x70);
+        assert_eq!(live_after_add(nop), Slots::of(Slot::A) | Slots::of(Slot::Carry));
+        assert_eq!(live_after_add(mov_m_b), Slots::all(Model::I8085));
+    }
 }

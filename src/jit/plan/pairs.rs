@@ -1,7 +1,9 @@
 //! Whether a pair should cross a join of paths as one word or as two bytes.
+//!
+//! Either is right, and the better one saves splitting and joining. Before `DCR B`, BC is two bytes;
+//! before `INX B` it is a word.
 
 use crate::isa::{Operand, Operation, Pair, StackPair};
-use crate::jit::region::effects::half_of;
 use crate::jit::region::{Destination, NodeId, Region};
 
 /// How many instructions ahead to look.
@@ -39,7 +41,7 @@ fn operands(operation: Operation) -> [Option<Operand>; 2] {
 fn uses_half(operation: Operation, pair: Pair) -> bool {
     operands(operation).into_iter().flatten().any(|operand| {
         matches!(operand, Operand::Register(register)
-            if half_of(register).is_some_and(|(whole, _)| whole == pair))
+            if register.half_of().is_some_and(|(whole, _)| whole == pair))
     })
 }
 
@@ -55,5 +57,18 @@ fn uses_whole(operation: Operation, pair: Pair) -> bool {
         Rdel => pair == Pair::De,
         Shlx | Lhlx => pair != Pair::Bc,
         _ => pair == Pair::Hl && operands(operation).contains(&Some(Operand::Memory)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::jit::region::of_bytes;
+
+    #[test]
+    fn the_first_use_decides_and_xchg_is_followed() {
+        let region = of_bytes(&[0xEB, 0x23, 0x15], |_| {}); // XCHG; INX H; DCR D
+        let wanted = [Pair::Bc, Pair::De, Pair::Hl].map(|pair| wants_halves(&region, 0, pair));
+        assert_eq!(wanted, [None, Some(false), Some(true)]);
     }
 }

@@ -2,13 +2,16 @@
 //!
 //! Each node has an *anchor*, an earlier node from which SP has moved by a known distance. The
 //! anchor checks the bytes that its nodes touch. They then use a plain load or store each.
+//!
+//! ```text
+//! PUSH B; PUSH D; POP D; POP B      one guard, for SP - 4 up to SP
+//! ```
 
 use std::ops::Range;
 
-use super::{Plan, StackGuard};
-use crate::isa::{Operation, Pair};
-use crate::jit::region::effects::Traffic;
-use crate::jit::region::{NodeId, Region};
+use super::facts::{Plan, StackGuard};
+use crate::jit::region::{Node, NodeId, Region};
+use crate::jit::route::Route;
 use crate::memory::FENCE;
 
 /// SP before a node.
@@ -30,19 +33,15 @@ impl Plan {
             }
         };
 
+        let layout = region.shape.layout;
+        let guardable = |node: &Node| node.route.guardable(node.opcode.operation, layout);
         let mut guards = vec![StackGuard { span: 0..0, stores: 0..0 }; positions.len() + 1];
         for (node, position) in region.nodes.iter().zip(&positions) {
-            let (start, stores) = match Traffic::of(node.opcode.operation) {
-                Traffic::Push => (position.offset - 2, true),
-                Traffic::Exchange => (position.offset, true),
-                // With flat memory a load needs no check.
-                Traffic::Pop if !region.shape.flat => (position.offset, false),
-                _ => continue,
-            };
+            let Some((access, offset)) = guardable(node) else { continue };
             let guard = &mut guards[position.anchor];
-            widen(&mut guard.span, start);
-            if stores {
-                widen(&mut guard.stores, start);
+            widen(&mut guard.span, position.offset + offset);
+            if access.writes {
+                widen(&mut guard.stores, position.offset + offset);
             }
         }
         let anchors = region.nodes.iter().chain([&region.nodes[0]]);
@@ -52,8 +51,9 @@ impl Plan {
                 (wanted && !guard.span.is_empty()).then_some(guard)
             })
             .collect();
-        for (facts, position) in self.facts.iter_mut().zip(&positions) {
-            facts.is_guarded = guards[position.anchor].is_some();
+        for ((facts, node), position) in self.facts.iter_mut().zip(&region.nodes).zip(&positions) {
+            let is_guarded = guards[position.anchor].is_some() && guardable(node).is_some();
+            facts.route = if is_guarded { Route::Guarded } else { node.route };
         }
         self.entry_guard = guards.pop().flatten();
         self.facts.iter_mut().zip(guards).for_each(|(facts, guard)| facts.guard = guard);
@@ -69,10 +69,13 @@ impl Plan {
                 positions[id] = Some(Position { anchor: id, offset: 0 });
             }
             let before = positions[id].expect("an earlier node leads here");
-            for (taken, to) in region.nodes[id].successors() {
-                let after = movement(region.nodes[id].opcode.operation, taken)
+            let node = &region.nodes[id];
+            // A callback may switch the stack's bank. Code for flat memory leaves if it does.
+            let keeps_guard = node.route != Route::CallOut || region.shape.layout.flat;
+            for (taken, to) in node.successors() {
+                let after = (node.opcode.operation.stack_movement(taken))
                     .map(|distance| Position { offset: before.offset + distance, ..before })
-                    .filter(|after| after.offset.abs() <= REACH);
+                    .filter(|after| keeps_guard && after.offset.abs() <= REACH);
                 if self.facts[to].is_anchor {
                     continue;
                 }
@@ -90,19 +93,6 @@ impl Plan {
     }
 }
 
-/// How far an operation moves SP, if that is fixed.
-fn movement(operation: Operation, taken: bool) -> Option<i32> {
-    let happens = taken || operation.condition().is_none();
-    match (operation, Traffic::of(operation)) {
-        (Operation::Lxi(Pair::Sp) | Operation::Sphl, _) => None,
-        (Operation::Inx(Pair::Sp), _) => Some(1),
-        (Operation::Dcx(Pair::Sp), _) => Some(-1),
-        (_, Traffic::Push) if happens => Some(-2),
-        (_, Traffic::Pop) if happens => Some(2),
-        _ => Some(0),
-    }
-}
-
 /// Makes a range hold the word at `start`.
 fn widen(range: &mut Range<i32>, start: i32) {
     let end = start + 2;
@@ -111,4 +101,18 @@ fn widen(range: &mut Range<i32>, start: i32) {
     } else {
         range.start.min(start)..range.end.max(end)
     };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::jit::plan::facts_of;
+
+    #[test]
+    fn one_guard_covers_the_pushes_until_sp_is_loaded() {
+        let (facts, entry) = facts_of(&[0xC5, 0xD5, 0xD1, 0xF9, 0xE3]); // ...; SPHL; XTHL
+        assert_eq!(entry, Some(StackGuard { span: -4..0, stores: -4..0 }));
+        assert_eq!(facts[&0x104].guard, Some(StackGuard { span: 0..2, stores: 0..2 }));
+        assert_eq!([0x101, 0x102].map(|pc| facts[&pc].route), [Route::Guarded, Route::Direct]);
+    }
 }

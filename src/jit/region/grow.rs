@@ -4,17 +4,23 @@
 //! branch as the branch counts say and going round loops. An instruction joins when enough has
 //! reached it. Code that is already compiled elsewhere needs more, since a copy costs compile
 //! time again.
+//!
+//! ```text
+//! 1.0 ─▶ CPI 0DH ─ JZ ── 0.99 ──▶ joins
+//!                     └─ 0.01 ──▶ stays an exit
+//! ```
 
 use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::effects::Slots;
+use super::graph::{Destination, Edge, Node};
 use super::guess::{Caller, Guesses};
 use super::source::{Fetched, Surroundings};
-use super::{Destination, Edge, Immediate, Node};
 use crate::interp::BranchCounts;
 use crate::isa::{Condition, Opcode};
+use crate::jit::route::Route;
+use crate::jit::slots::Slots;
 
 /// Weight that is too little to pass on.
 const TRICKLE: f32 = 0.004;
@@ -27,9 +33,15 @@ const PRICE: f32 = 0.02;
 const PRICE_OF_COPY: f32 = 0.03;
 const PRICE_OF_CALLEE: f32 = 0.3;
 const PRICE_OF_ENTRY: f32 = 0.7;
+/// A ramp takes only the likelier ways, and ends at any other region.
+const PRICE_ON_RAMP: f32 = 0.1;
 /// Each time a region has copied this many more instructions, the last three prices rise by as
 /// much again. More copying made faster code, but not by as much as it took to compile.
 const CROWD: f32 = 12.0;
+
+/// A copy of code without branches ends after this many instructions, at the next landmark. All the
+/// ways into an unrolled run then meet at a few addresses, and do not each copy the whole rest.
+const LONG_COPY: usize = 16;
 
 const NOP: u8 = 0x00;
 
@@ -70,9 +82,11 @@ struct Growth<'a> {
     members: Vec<Member>,
     addresses: FxHashSet<u16>,
     copies: usize,
+    copied_in_a_row: usize,
 }
 
-/// The nodes of the region that starts at `entry`, with what they were made from. None if nothing can be compiled there.
+/// The nodes of the region that starts at `entry`, with what they were made from. None if nothing
+/// can be compiled there.
 pub(super) fn grow(around: &Surroundings, entry: u16) -> Vec<(Node, Fetched)> {
     let mut growth = Growth {
         around,
@@ -81,10 +95,16 @@ pub(super) fn grow(around: &Surroundings, entry: u16) -> Vec<(Node, Fetched)> {
         members: Vec::new(),
         addresses: FxHashSet::default(),
         copies: 0,
+        copied_in_a_row: 0,
     };
     growth.place(entry, Guesses::default(), false);
     growth.flow();
     growth.members.iter().map(|member| (growth.node(member), member.fetched)).collect()
+}
+
+/// Whether the instruction holds the first byte of an aligned run of 32.
+fn is_landmark(fetched: &Fetched) -> bool {
+    fetched.addresses().any(|address| address % 32 == 0)
 }
 
 impl Growth<'_> {
@@ -137,12 +157,20 @@ impl Growth<'_> {
             return None;
         }
         let versions = around.versions(pc);
-        let fetched = versions.first()?;
-        let is_copy =
-            self.addresses.contains(&pc) || around.cpu.memory.is_marked(fetched.backing()[0]);
-        if at != 0 && !around.tuning.speculate && place.weight < self.price(place, is_copy) {
+        versions.first()?;
+        let is_copy = self.addresses.contains(&pc) || around.is_translated(pc);
+        let is_enough = is_copy
+            && !place.starts_block
+            && self.copied_in_a_row >= LONG_COPY
+            && is_landmark(&versions[0]);
+        if at != 0
+            && !around.tuning.speculate
+            && (is_enough || place.weight < self.price(place, is_copy))
+        {
             return None;
         }
+        let goes_straight_on = is_copy && !place.starts_block;
+        self.copied_in_a_row = if goes_straight_on { self.copied_in_a_row + 1 } else { 0 };
         self.copies += usize::from(is_copy);
         self.addresses.insert(pc);
         self.enrol(at, &versions, guesses);
@@ -167,9 +195,11 @@ impl Growth<'_> {
 
     /// The weight that a place needs to join.
     fn price(&self, place: &Place, is_copy: bool) -> f32 {
-        let is_entry = self.around.branches.get(place.pc).entries != 0;
+        let is_entry = self.around.history.branches.get(place.pc).entries != 0;
         let crowding = 1.0 + self.copies as f32 / CROWD;
         match (is_entry, place.starts_block) {
+            (true, _) if self.around.is_ramp => f32::INFINITY,
+            (false, true) if self.around.is_ramp => PRICE_ON_RAMP,
             (true, _) if place.guesses.caller.is_unknown() => PRICE_OF_ENTRY * crowding,
             (true, _) => PRICE_OF_CALLEE * crowding,
             (false, false) => 0.0,
@@ -179,7 +209,7 @@ impl Growth<'_> {
     }
 
     fn ways(&mut self, fetched: &Fetched, before: Guesses) -> [Option<Way>; 2] {
-        let (tuning, branches) = (self.around.tuning, self.around.branches);
+        let (tuning, branches) = (self.around.tuning, &self.around.history.branches);
         let mut after = before;
         let guess = after.pass(fetched, |word| {
             let site = branches.get(word);
@@ -239,11 +269,11 @@ impl Growth<'_> {
             pc: fetched.pc,
             byte: fetched.byte,
             opcode: if is_test { Opcode::of(self.around.shape.model, NOP) } else { fetched.opcode },
-            test: is_test.then_some((fetched.backing()[0], fetched.byte)),
-            volatile_opcode: None,
-            immediate: Immediate::Fixed(fetched.immediate),
-            unchecked_store: false,
-            precise_stack: self.around.hints.precise_stack.contains(&fetched.pc),
+            is_test,
+            volatile_opcode: false,
+            immediate: Some(fetched.immediate),
+            route: if is_test { Route::Direct } else { fetched.route },
+            precise_stack: self.around.hint(fetched.pc).is_some_and(|hint| hint.precise_stack),
             next,
             taken,
         }

@@ -2,6 +2,10 @@
 //!
 //! Period code pushes addresses to return to, drops them, and steps them past inline arguments.
 //! Generated code checks every guess, so a wrong one only costs time.
+//!
+//! ```text
+//! LXI H,done; PUSH H; ...; RET      is guessed to go to `done`
+//! ```
 
 use super::source::Fetched;
 use crate::isa::{Operand, Operation, Pair, Register, StackPair};

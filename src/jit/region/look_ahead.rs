@@ -3,28 +3,33 @@
 //! The exit then leaves them stale. That is sound only if those instructions really run next, so
 //! their bytes join the footprint, their time joins the budget check, and the search ends at
 //! anything that could change them or let the host look: a store, a device, a breakpoint.
+//!
+//! ```text
+//! exit ─▶ MOV A,B; CMP C      A and every flag are dead at the exit, within 8 T-states
+//! ```
 
-use super::effects::{Slots, Traffic};
-use super::source::{Fetched, Ledger};
+use super::footprint::Ledger;
+use super::graph::{Destination, Node};
+use super::source::Fetched;
 use crate::isa::Condition;
+use crate::jit::route::Route;
+use crate::jit::slots::Slots;
 
 /// The most instructions looked at for one exit.
 const REACH: u32 = 12;
 
-impl Ledger<'_> {
-    /// The slots that are live at `pc`, and the T-states within which the others are overwritten.
-    pub(super) fn look_ahead(&mut self, pc: u16) -> (Slots, u32) {
-        let all = Slots::all(self.around.shape.model);
-        let mut search = Search { ledger: self, fuel: REACH, relied_on: Vec::new() };
-        let (dead, t_states) = search.dead_at(pc, all);
+pub(super) fn look_past_exits(nodes: &mut [Node], ledger: &mut Ledger) {
+    // After a callback, the next instruction may not be what it was.
+    let quiet = nodes.iter_mut().filter(|node| node.route != Route::CallOut);
+    for edge in quiet.flat_map(|node| [&mut node.next, &mut node.taken]).flatten() {
+        let Destination::Link { pc, live, look_ahead } = &mut edge.to else { continue };
+        let mut search = Search { ledger, fuel: REACH, relied_on: Vec::new() };
+        let (dead, t_states) = search.dead_at(*pc, *live);
+        (*live, *look_ahead) = (*live - dead, t_states);
         for fetched in search.relied_on {
-            let is_jump = fetched.target().is_some();
-            self.rely_on(
-                &fetched,
-                if is_jump { fetched.backing() } else { &fetched.backing()[..1] },
-            );
+            let bytes = if fetched.target().is_some() { 3 } else { 1 };
+            ledger.rely_on(&fetched, fetched.addresses().take(bytes));
         }
-        (all - dead, t_states)
     }
 }
 
@@ -74,12 +79,9 @@ impl Search<'_, '_> {
     fn fetch(&self, pc: u16) -> Option<Fetched> {
         let around = self.ledger.around;
         let fetched = around.fetch(pc)?;
-        let unobserved = match Traffic::of(fetched.opcode.operation) {
-            Traffic::None => true,
-            Traffic::Load | Traffic::Pop => around.shape.flat,
-            _ => false,
-        };
-        let settled = !around.cpu.is_breakpoint(pc) && !self.ledger.is_volatile(fetched.backing());
-        (self.fuel > 0 && unobserved && settled).then_some(fetched)
+        let settled = !around.cpu.is_breakpoint(pc)
+            && !fetched.addresses().any(|address| self.ledger.is_volatile(address));
+        // Every store may leave, until a footprint speaks for it.
+        (self.fuel > 0 && !fetched.route.may_leave() && settled).then_some(fetched)
     }
 }

@@ -55,8 +55,13 @@ pub enum Action {
     RequestStop,
     Stall(u64),
     Reset,
-    /// Adds a bank, which may move all guest memory.
-    AddBank,
+    /// Drives a pin through the handle, as another thread would.
+    PostPin(Pin, bool),
+    /// Sets the interrupt state from these bits.
+    SetInterrupts(u16),
+    SetClock(u64),
+    /// Goes on with a new CPU, which gets the old one's state and translations.
+    Transplant,
     Save,
     Restore,
     /// Restores a snapshot of the other model with the same program.
@@ -75,7 +80,11 @@ pub enum Change {
         bank: usize,
         offset: u16,
         value: u8,
+        /// Through a pointer that the CPU has lent.
+        in_place: bool,
     },
+    /// Adds a bank, which may move all guest memory.
+    AddBank,
     Map {
         page: u8,
         pages: u8,
@@ -112,5 +121,7 @@ pub enum Effect {
     Wait(u32),
     RequestStop,
     EndSliceIn(u64),
+    /// Flips bits of A, the flags, C and L, if the registers are shown. It may also set PC.
+    Registers([u8; 4], Option<u16>),
     Panic,
 }

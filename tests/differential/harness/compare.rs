@@ -2,17 +2,16 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use jit85::{Bus, Cpu, Engine, Model, Stop};
+use jit85::profile::Profiler;
+use jit85::{Engine, Model, Stats, Stop};
 
 use super::case::{Action, Case};
 use super::devices::{Event, Kind};
-use super::host::{Ending, Host};
+use super::host::{Call, Ending, Host};
 use super::layout::CALM_PORT;
 use super::reach::Reach;
 use super::report;
 
-/// A case ends once it has compiled this many instructions, which is where its time goes.
-const MOST_TRANSLATED: u64 = 1500;
 /// A slice that keeps stopping is given up after this many stops.
 const MOST_STOPS: usize = 12;
 
@@ -23,31 +22,33 @@ pub struct Difference {
 }
 
 pub fn compare(case: &Case) -> Result<Reach, Difference> {
+    let long_cases = (case.settings.most_translated == u64::MAX).into();
     let mut pair = Pair {
+        case,
         reference: Host::new(case, case.model, Engine::Interpreter),
         subject: Host::new(case, case.model, case.settings.engine),
-        reach: Reach { cases: 1, ..Reach::default() },
+        reach: Reach { cases: 1, long_cases, ..Reach::default() },
     };
-    for (index, action) in case.script.actions.iter().enumerate() {
-        catch_unwind(AssertUnwindSafe(|| pair.perform(action)))
+    let actions = &case.script.actions;
+    for (index, action) in actions.iter().enumerate() {
+        let perform = || {
+            pair.perform(action)?;
+            if index + 1 == actions.len() { pair.compare_profiles() } else { Ok(()) }
+        };
+        catch_unwind(AssertUnwindSafe(perform))
             .unwrap_or_else(|payload| Err(report::panic(&*payload)))
             .map_err(|description| Difference { action: index, description })?;
     }
-    let stats = pair.subject.cpu.stats();
-    if !case.script.actions.contains(&Action::SwapModel) {
+    if !actions.contains(&Action::SwapModel) {
         let ran = pair.subject.cpu.opcodes_run_compiled();
         pair.reach.opcodes[usize::from(case.model == Model::I8080)]
             .extend((0..=u8::MAX).filter(|&opcode| ran[usize::from(opcode)]));
     }
-    Ok(Reach {
-        compiled_instructions: stats.compiled_instructions,
-        translated_instructions: stats.translated_instructions,
-        invalidations: stats.invalidations,
-        ..pair.reach
-    })
+    Ok(pair.reach)
 }
 
 struct Pair<'a> {
+    case: &'a Case,
     reference: Host<'a>,
     subject: Host<'a>,
     reach: Reach,
@@ -57,13 +58,14 @@ impl Pair<'_> {
     fn perform(&mut self, action: &Action) -> Result<(), String> {
         match *action {
             Action::Run { t_states, slices } => (0..slices).try_for_each(|_| self.slice(t_states)),
-            Action::Step => self.run(|cpu, bus| cpu.step(bus)).map(drop),
-            Action::Trace(t_states) => self
-                .run(|cpu, bus| cpu.run_traced(bus, cpu.clock() + t_states, &mut |_| {}))
-                .map(drop),
+            Action::Step => self.run(Call::Step).map(drop),
+            Action::Trace(length) => {
+                self.run(Call::Traced(self.reference.cpu.clock() + length)).map(drop)
+            }
             _ => {
                 self.reference.act(action);
                 self.subject.act(action);
+                self.reach.transplants += u64::from(*action == Action::Transplant);
                 Ok(())
             }
         }
@@ -72,11 +74,11 @@ impl Pair<'_> {
     fn slice(&mut self, t_states: u64) -> Result<(), String> {
         let deadline = self.reference.cpu.clock() + t_states;
         for _ in 0..MOST_STOPS {
-            let spent = self.subject.cpu.stats().translated_instructions > MOST_TRANSLATED;
+            let spent = self.reach.translated_instructions > self.case.settings.most_translated;
             if spent || self.reference.cpu.clock() >= deadline {
                 break;
             }
-            if self.run(|cpu, bus| cpu.run_until(bus, deadline))? == Some(Stop::Halted) {
+            if self.run(Call::Until(deadline))? == Some(Stop::Halted) {
                 self.reference.wake();
                 self.subject.wake();
             }
@@ -84,11 +86,14 @@ impl Pair<'_> {
         Ok(())
     }
 
-    fn run(&mut self, call: impl Fn(&mut Cpu, &mut dyn Bus) -> Stop) -> Result<Ending, String> {
-        let counts = |cpu: &Cpu| (cpu.instructions(), cpu.stats().compiled_instructions);
-        let before = counts(&self.subject.cpu);
+    fn run(&mut self, call: Call) -> Result<Ending, String> {
+        let before = (self.subject.cpu.instructions(), self.subject.cpu.stats());
         let start = (*self.reference.cpu.registers(), self.reference.cpu.clock());
-        let endings = [self.reference.run(&call), self.subject.run(&call)];
+        let endings = [self.reference.run(call), self.subject.run(call)];
+        // The interpreter would agree with itself.
+        if let Some(reason) = self.subject.cpu.fallback_reason() {
+            return Err(format!("The JIT has fallen back: {reason}"));
+        }
         // A snapshot has the registers, the interrupt state, both counts and every bank.
         if endings[0] != endings[1]
             || self.reference.devices.events != self.subject.devices.events
@@ -96,19 +101,40 @@ impl Pair<'_> {
         {
             return Err(report::states(start, endings, [&self.reference, &self.subject]));
         }
-
-        let after = counts(&self.subject.cpu);
-        let (instructions, compiled) = (after.0 - before.0, after.1 - before.1);
-        self.reach.comparisons += 1;
-        self.reach.instructions += instructions;
-        if compiled * 10 > instructions * 9 {
-            let served =
-                |event: &&Event| event.kind == Kind::Output && event.address == CALM_PORT.into();
-            self.reach.interrupts_in_compiled_code +=
-                self.subject.devices.events.iter().filter(served).count() as u64;
-        }
+        self.note_reach(before);
         self.reference.devices.events.clear();
         self.subject.devices.events.clear();
         Ok(endings[0])
+    }
+
+    fn note_reach(&mut self, (count, old): (u64, Stats)) {
+        let (cpu, settings, reach) = (&self.subject.cpu, self.case.settings, &mut self.reach);
+        let (instructions, new) = (cpu.instructions() - count, cpu.stats());
+        let compiled = new.compiled_instructions - old.compiled_instructions;
+        reach.comparisons += 1;
+        reach.instructions += instructions;
+        reach.compiled_instructions += compiled;
+        reach.profiled_instructions += compiled * u64::from(settings.profiles);
+        reach.bounded_instructions += compiled * u64::from(settings.tuning.check_bounds);
+        reach.translated_instructions += new.translated_instructions - old.translated_instructions;
+        reach.invalidations += new.invalidations - old.invalidations;
+        reach.flushes += u64::from(new.code_bytes < old.code_bytes);
+        if compiled * 10 > instructions * 9 {
+            let count = |test: fn(&Event) -> bool| {
+                self.subject.devices.events.iter().filter(|event| test(event)).count() as u64
+            };
+            reach.interrupts +=
+                count(|it| it.kind == Kind::Output && it.address == CALM_PORT.into());
+            reach.device_accesses += count(|it| matches!(it.kind, Kind::Read | Kind::Write));
+            reach.callbacks_with_registers += count(|it| it.registers.is_some());
+        }
+    }
+
+    fn compare_profiles(&mut self) -> Result<(), String> {
+        let [reference, subject] = [&mut self.reference, &mut self.subject].map(|host| {
+            let profile = host.profiler.take().map(Profiler::finish)?;
+            Some((profile.routines, profile.hotspots, profile.chains))
+        });
+        if reference == subject { Ok(()) } else { Err(report::profiles(reference, subject)) }
     }
 }

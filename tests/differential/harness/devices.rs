@@ -1,6 +1,6 @@
 //! A bus that records every callback and reacts as the script says.
 
-use jit85::{Bank, Bus, Context, Pin, Target};
+use jit85::{Bank, Bus, Context, Flags, Pin, Registers, Target};
 
 use super::case::{Case, Change, Effect, Wire};
 use super::dice::mix;
@@ -39,6 +39,7 @@ pub struct Event {
     pub value: u8,
     pub clock: u64,
     pub instruction: u16,
+    pub registers: Option<Registers>,
     /// The variables and the top of the stack, where a store that is held back would show.
     pub memory: [u8; 12],
 }
@@ -63,9 +64,19 @@ macro_rules! apply {
             Change::Pin(pin, high) => $to.set_pin(pin, high),
             Change::Load(address, ref bytes) => $to.load(address, bytes),
             Change::Flip(address, bits) => $to.poke(address, $to.peek(address) ^ bits),
-            Change::WriteBank { bank, offset, value } => {
+            Change::WriteBank { bank, offset, value, in_place: false } => {
                 $to.write_bank($banks[bank], offset, &[value]).unwrap();
             }
+            Change::WriteBank { bank, offset, value, in_place: true } => {
+                let bytes = $to.lend_bank($banks[bank]).unwrap();
+                assert!(usize::from(offset) < bytes.len());
+                // SAFETY: the byte is in the bank, and this is a moment to call the CPU.
+                unsafe { bytes.cast::<u8>().add(offset.into()).write(value) };
+                $to.edit_bank($banks[bank], offset, 1).unwrap();
+            }
+            // Every snapshot copies them all, so they are kept few.
+            Change::AddBank if $to.read_bank(Bank::from_index(6), 0, &mut []).is_ok() => {}
+            Change::AddBank => _ = $to.add_bank(0x1_0000).unwrap(),
             Change::Map { page, pages: count, read, write } => {
                 let [read, write] = [read, write].map(|wire| target(wire, &$banks));
                 $to.map(pages(page, count), read, write).unwrap();
@@ -105,7 +116,8 @@ impl<'a> Devices<'a> {
         cx.peek_into(self.case.layout.variables, &mut memory[..6]);
         cx.peek_into(self.case.layout.stack.wrapping_sub(6), &mut memory[6..]);
         let (clock, instruction) = (cx.clock(), cx.instruction_address());
-        self.events.push(Event { kind, address, value, clock, instruction, memory });
+        let registers = cx.registers().copied();
+        self.events.push(Event { kind, address, value, clock, instruction, registers, memory });
         self.callbacks += 1;
         let noise = mix(self.case.noise ^ self.callbacks);
         if matches!(kind, Kind::Input | Kind::Output) && address == DMA_PORT.into() {
@@ -121,6 +133,11 @@ impl<'a> Devices<'a> {
                 Effect::Wait(t_states) => cx.wait(*t_states),
                 Effect::RequestStop => cx.request_stop(),
                 Effect::EndSliceIn(t_states) => cx.end_slice_at(clock + t_states),
+                &Effect::Registers([a, flags, c, l], pc) => {
+                    let Some(it) = cx.registers_mut() else { continue };
+                    (it.a, it.c, it.l, it.pc) = (it.a ^ a, it.c ^ c, it.l ^ l, pc.unwrap_or(it.pc));
+                    it.flags = Flags::from_bits(it.flags.bits() ^ flags);
+                }
                 // This way past the panic hook, which under a fuzzer ends the process.
                 Effect::Panic => std::panic::resume_unwind(Box::new(DevicePanic)),
             }

@@ -1,8 +1,12 @@
 //! One CPU with its devices, doing what a script says.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::LazyLock;
 
-use jit85::{Bank, Bus, Cpu, Engine, Flags, Model, Options, Pin, Snapshot, Stop};
+use jit85::image::Symbols;
+use jit85::profile::Profiler;
+use jit85::system::Observer;
+use jit85::{Bank, Cpu, Engine, Flags, Model, Options, Pin, Snapshot, Stop};
 
 use super::case::{Action, Case};
 use super::devices::{DevicePanic, Devices};
@@ -16,13 +20,30 @@ pub struct Host<'a> {
     case: &'a Case,
     pub cpu: Cpu,
     pub devices: Devices<'a>,
+    pub profiler: Option<Profiler<'static>>,
+    engine: Engine,
     saved: Option<Snapshot>,
+}
+
+/// A call that executes instructions.
+#[derive(Clone, Copy)]
+pub enum Call {
+    Until(u64),
+    Step,
+    Traced(u64),
+}
+
+fn blank_cpu(case: &Case, model: Model, engine: Engine) -> Cpu {
+    let options = Options::new(model).engine(engine).compile(case.settings.compile);
+    let mut cpu = Cpu::with_options(options.tuning(case.settings.tuning));
+    cpu.show_registers(case.settings.shows_registers);
+    cpu
 }
 
 impl<'a> Host<'a> {
     pub fn new(case: &'a Case, model: Model, engine: Engine) -> Self {
-        let options = Options::new(model).engine(engine).compile(case.settings.compile);
-        let mut cpu = Cpu::with_options(options.tuning(case.settings.tuning));
+        static NO_SYMBOLS: LazyLock<Symbols> = LazyLock::new(Symbols::default);
+        let mut cpu = blank_cpu(case, model, engine);
         cpu.load(0, &vec![FILLER; 0x1_0000]);
         let data = (DATA..CHECKSUM).map(|address| mix(case.noise ^ u64::from(address) << 32) as u8);
         cpu.load(DATA, &data.collect::<Vec<u8>>());
@@ -36,11 +57,20 @@ impl<'a> Host<'a> {
             banks.push(bank);
         }
         (cpu.registers_mut().pc, cpu.registers_mut().sp) = (case.program.start, case.layout.stack);
-        Self { case, cpu, devices: Devices::new(case, banks), saved: None }
+        let mut profiler = case.settings.profiles.then(|| Profiler::new(&NO_SYMBOLS));
+        profiler.iter_mut().for_each(|profiler| profiler.begin(&cpu));
+        Self { case, cpu, devices: Devices::new(case, banks), profiler, engine, saved: None }
     }
 
-    pub fn run(&mut self, call: impl FnOnce(&mut Cpu, &mut dyn Bus) -> Stop) -> Ending {
-        match catch_unwind(AssertUnwindSafe(|| call(&mut self.cpu, &mut self.devices))) {
+    pub fn run(&mut self, call: Call) -> Ending {
+        let Self { cpu, devices, profiler, .. } = self;
+        let run = || match (call, profiler) {
+            (Call::Until(deadline), Some(profiler)) => profiler.run_slice(cpu, devices, deadline),
+            (Call::Until(deadline), None) => cpu.run_until(devices, deadline),
+            (Call::Step, _) => cpu.step(devices),
+            (Call::Traced(deadline), _) => cpu.run_traced(devices, deadline, &mut |_| {}),
+        };
+        match catch_unwind(AssertUnwindSafe(run)) {
             Ok(stop) => Some(stop),
             Err(payload) if payload.is::<DevicePanic>() => None,
             Err(payload) => resume_unwind(payload),
@@ -75,7 +105,22 @@ impl<'a> Host<'a> {
             Action::RequestStop => cpu.stop_handle().request_stop(),
             Action::Stall(t_states) => cpu.stall(t_states),
             Action::Reset => cpu.reset(),
-            Action::AddBank => _ = cpu.add_bank(0x1_0000).unwrap(),
+            Action::PostPin(pin, high) => cpu.pin_handle().set_pin(pin, high),
+            Action::SetInterrupts(bits) => {
+                let (mut state, bit) = (cpu.interrupt_state(), |index: u32| bits >> index & 1 != 0);
+                (state.enabled, state.delayed, state.halted) = (bit(0), bit(1), bit(2) && bit(3));
+                (state.rst75_latch, state.trap_armed, state.sod) = (bit(4), bit(5), bit(6));
+                (state.masks, state.wake_up) = ((bits >> 8) as u8, (bits >> 11) as u8 & 7);
+                state.enabled_before_trap = bit(14).then_some(bit(15));
+                cpu.set_interrupt_state(state);
+            }
+            Action::SetClock(clock) => cpu.set_clock(clock),
+            Action::Transplant => {
+                let mut new = blank_cpu(self.case, cpu.model(), self.engine);
+                new.restore(&cpu.snapshot());
+                cpu.take_translations().into_iter().for_each(|it| new.give_translation(it));
+                *cpu = new;
+            }
             Action::Save => self.saved = Some(cpu.snapshot()),
             Action::Restore => self.saved.iter().for_each(|saved| cpu.restore(saved)),
             Action::SwapModel => {

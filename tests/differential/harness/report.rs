@@ -116,3 +116,12 @@ fn interrupt_state(host: &Host) -> String {
         text.split_once("Interrupts ").and_then(|(_, rest)| rest.split_inclusive('}').next());
     state.unwrap_or(&text).to_owned()
 }
+
+/// The first rows in which two profiles differ.
+pub fn profiles(reference: impl Debug, subject: impl Debug) -> String {
+    let [reference, subject] = [format!("{reference:X?}"), format!("{subject:X?}")];
+    let rows = reference.split_inclusive("}, ").zip(subject.split_inclusive("}, "));
+    let differing = rows.filter(|(ours, theirs)| ours != theirs).take(4);
+    let lines = differing.map(|(ours, theirs)| format!("\n  {ours:.400}\n  {theirs:.400}"));
+    format!("The profiles differ, interpreted and compiled:{}", lines.collect::<String>())
+}

@@ -104,14 +104,18 @@ impl Writer<'_, '_> {
     }
 
     fn oddity(&mut self) -> Action {
-        match self.dice.below(10) {
+        match self.dice.below(16) {
             0 => Action::Trace(self.dice.between(1, 400).into()),
             1 => Action::SetRegisters(self.registers()),
             2 => Action::Jump(self.instruction()),
             3 => Action::RequestStop,
             4 => Action::Stall(self.dice.pick(&[1, 1000, (1 << 32) - 5000, 1 << 45])),
             5 => Action::Reset,
-            6 => Action::AddBank,
+            6 => Action::Change(Change::AddBank),
+            8 => Action::PostPin(self.pin(), !self.dice.one_in(4)),
+            9 => Action::SetInterrupts(self.dice.roll() as u16),
+            10 => Action::SetClock(self.dice.pick(&[0, 1000, 1 << 40])),
+            11 | 12 => Action::Transplant,
             7 if self.dice.one_in(3) => Action::SwapModel,
             _ => Action::Step,
         }
@@ -182,7 +186,10 @@ impl Writer<'_, '_> {
             }
             8 => {
                 let value = self.program.variant(0)[usize::from(edit.address)] ^ edit.flip;
-                Change::WriteBank { bank: self.dice.below(BANKS + 1), offset: edit.address, value }
+                let (bank, in_place) = (self.dice.below(BANKS + 1), self.dice.one_in(2));
+                // The first byte has a copy, which a write in place does not reach.
+                let offset = if self.dice.one_in(6) { 0 } else { edit.address };
+                Change::WriteBank { bank, offset, value, in_place }
             }
             9 => Change::FetchWaits {
                 page: page_of(self.instruction()),
@@ -243,11 +250,17 @@ impl Writer<'_, '_> {
     }
 
     fn reaction(&mut self) -> Reaction {
-        let effect = match self.dice.below(16) {
+        let effect = match self.dice.below(19) {
             0..3 => Effect::Wait(self.dice.pick(&[1, 2, 7, 300, 70_000, 1, 2, 7, 300, u32::MAX])),
             3..6 => Effect::RequestStop,
             6 | 7 => Effect::EndSliceIn(self.dice.pick(&[0, 1, 5, 30, 200])),
             8 => Effect::Panic,
+            16 => Effect::Change(Change::AddBank),
+            17 | 18 => {
+                let flips =
+                    [(); 4].map(|()| if self.dice.one_in(2) { self.dice.byte() } else { 0 });
+                Effect::Registers(flips, self.dice.one_in(8).then(|| self.instruction()))
+            }
             9 | 10 => Effect::Change(Change::Pin(self.pin(), true)),
             _ => Effect::Change(self.change()),
         };

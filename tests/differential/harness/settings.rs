@@ -19,17 +19,21 @@ pub enum Style {
     Background,
     /// As `Profiled` or `Eager`, with `Engine::Verify` as the subject.
     Verified,
+    /// The shipped thresholds for tens of millions of T-states, mostly with the compile thread, and
+    /// with so little room for code that the cache is flushed.
+    Long,
 }
 
 impl Style {
     pub fn draw(dice: &mut Dice) -> Self {
         dice.weighted(&[
-            (12, Self::Profiled),
-            (8, Self::Eager),
-            (2, Self::RawBytes),
-            (2, Self::Verified),
-            (1, Self::Shipped),
-            (1, Self::Background),
+            (120, Self::Profiled),
+            (60, Self::Eager),
+            (10, Self::RawBytes),
+            (15, Self::Verified),
+            (8, Self::Shipped),
+            (8, Self::Background),
+            (2, Self::Long),
         ])
     }
 
@@ -39,6 +43,7 @@ impl Style {
             Self::Eager | Self::RawBytes => 1,
             Self::Profiled | Self::Verified => 3,
             Self::Shipped | Self::Background => 100,
+            Self::Long => 500,
         }
     }
 }
@@ -48,6 +53,11 @@ pub struct Settings {
     pub engine: Engine,
     pub compile: Compile,
     pub tuning: Tuning,
+    pub shows_registers: bool,
+    /// Every slice runs under a profiler, and the tables are compared at the end.
+    pub profiles: bool,
+    /// The case ends once it has compiled this many instructions, which is where its time goes.
+    pub most_translated: u64,
 }
 
 type Switch = fn(&mut Tuning) -> &mut bool;
@@ -77,6 +87,10 @@ impl Settings {
                 Tuning { threshold: Some(20), governor: false, ..Tuning::default() }
             }
             Style::Background => Tuning::default(),
+            Style::Long => Tuning {
+                code_bytes: dice.pick(&[4 << 10, 16 << 10, 64 << 10]),
+                ..Tuning::default()
+            },
             Style::Eager | Style::RawBytes => vary(dice, Tuning::eager()),
             Style::Verified if dice.one_in(2) => vary(dice, Tuning::eager()),
             Style::Profiled | Style::Verified => {
@@ -85,11 +99,20 @@ impl Settings {
                 vary(dice, Tuning { threshold, speculate, governor, ..Tuning::eager() })
             }
         };
+        let background = style == Style::Background || style == Style::Long && !dice.one_in(3);
         Self {
             engine: if style == Style::Verified { Engine::Verify } else { Engine::Jit },
-            compile: if style == Style::Background { Compile::Background } else { Compile::Sync },
-            // The verifier doubles the cost of a case.
-            tuning: Tuning { verify_ir: dice.one_in(4), ..tuning },
+            compile: if background { Compile::Background } else { Compile::Sync },
+            tuning: Tuning {
+                // Each of these two doubles the cost of a case.
+                verify_ir: dice.one_in(6),
+                check_bounds: dice.one_in(8),
+                keep_translations: true,
+                ..tuning
+            },
+            shows_registers: dice.one_in(4),
+            profiles: style != Style::Verified && dice.one_in(5),
+            most_translated: if style == Style::Long { u64::MAX } else { 1500 },
         }
     }
 }
@@ -100,6 +123,7 @@ fn vary(dice: &mut Dice, mut tuning: Tuning) -> Tuning {
     tuning.check_spacing = dice.pick(&[None, None, None, Some(1), Some(40), Some(200), Some(5000)]);
     // It adds stores to the generated code, so some cases go without.
     tuning.note_opcodes = !dice.one_in(3);
+    tuning.expect_traps = dice.one_in(6);
     if dice.one_in(12) {
         tuning.code_bytes = dice.pick(&[8 << 10, 32 << 10]);
     }

@@ -1,0 +1,463 @@
+//! Moving between the interpreter and generated code, and deciding when to compile.
+//!
+//! Generated code is entered only with the cache caught up, and only where the run loop would have
+//! gone on: before the limit, and not at a breakpoint.
+//!
+//! ```text
+//! interpret ─▶ arrive at hot code ─▶ request a region ─▶ interpret ─▶ link it ─▶ run it
+//!     ▲                                                                            │
+//!     └── no region there, a failed check, or too little of the slice left ◀───────┘
+//! ```
+
+use std::sync::Mutex;
+
+use super::cache::Cache;
+use super::frame::Exit;
+use super::governor::{Governor, Progress};
+use super::history::History;
+use super::native::{self, Compiled, PathLog};
+use super::region::{self, Surroundings};
+use super::requests::Requests;
+use super::translation::{Footprint, Shape, Translation};
+use crate::bus::{Bus, CpuState};
+use crate::interp;
+use crate::memory::Access;
+use crate::stats::Stats;
+use crate::trail::Follower;
+use crate::trail::paths::Trip;
+use crate::tuning::Tuning;
+
+/// One in this many failed checks is looked into. A check that fails rarely is not worth a
+/// recompilation.
+const FAILURES_PER_INQUIRY: u32 = 61;
+/// More memory than forming, compiling and loading one region takes.
+const ROOM_TO_COMPILE: usize = 8 << 20;
+
+pub(crate) struct Jit {
+    tuning: Tuning,
+    /// That of every translation in the cache and on request.
+    shape: Shape,
+    history: History,
+    governor: Governor,
+    requests: Requests,
+    cache: Option<Cache>,
+    /// There is one if the shape says to log paths.
+    log: Option<PathLog>,
+    failed_checks: u32,
+    /// Where the last slice ran out of time, which may be anywhere.
+    cut_at: Option<u16>,
+    stats: Stats,
+    /// Why nothing is compiled any more.
+    failure: Option<String>,
+    /// What the tuning says to keep.
+    ir: Vec<String>,
+    translations: Vec<Translation>,
+}
+
+/// Who hears of the instructions, if anybody. The dispatcher is compiled once for each.
+trait Audience {
+    fn follower(&mut self) -> Option<&mut dyn Follower>;
+}
+
+impl Audience for () {
+    #[inline(always)]
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        None
+    }
+}
+
+impl Audience for &mut dyn Follower {
+    #[inline(always)]
+    fn follower(&mut self) -> Option<&mut dyn Follower> {
+        Some(*self)
+    }
+}
+
+impl Jit {
+    /// `None` if there is no memory for it.
+    pub fn new(cpu: &CpuState, background: bool, tuning: Tuning) -> Option<Self> {
+        let governor = Governor::new();
+        Some(Self {
+            tuning,
+            shape: Shape::of(cpu, false),
+            history: History::new(tuning.threshold.unwrap_or(governor.threshold(background)))?,
+            governor,
+            requests: Requests::new(background),
+            cache: None,
+            log: None,
+            failed_checks: 0,
+            cut_at: None,
+            stats: Stats::default(),
+            failure: None,
+            ir: Vec::new(),
+            translations: Vec::new(),
+        })
+    }
+
+    /// Whether the plain interpreter should have the slice up to the CPU's limit.
+    #[inline(always)]
+    pub fn declines(&self, cpu: &CpuState) -> bool {
+        self.governor.declines(cpu.limit - cpu.clock, cpu.instructions) && self.tuning.governor
+            || self.failure.is_some()
+    }
+
+    /// Does exactly what [`interp::run`] does.
+    #[inline(never)]
+    pub fn execute(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus) {
+        self.dispatch(cpu, bus, ());
+        self.cut_at = (cpu.limit != 0).then_some(cpu.registers.pc);
+    }
+
+    /// The same, and tells `follower` of every instruction.
+    pub fn follow(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus, follower: &mut dyn Follower) {
+        self.dispatch(cpu, bus, follower);
+        self.cut_at = (cpu.limit != 0).then_some(cpu.registers.pc);
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus, mut audience: impl Audience) {
+        let shape = Shape::of(cpu, audience.follower().is_some());
+        if self.governor.begin_slice(cpu.limit - cpu.clock) && self.tuning.check_spacing.is_none()
+            || self.shape != shape
+        {
+            self.reshape(cpu, shape);
+        }
+        let first = cpu.instructions;
+        let must_return = |cpu: &CpuState| cpu.instructions != first && cpu.must_return();
+        let mut is_ramp = self.cut_at == Some(cpu.registers.pc) && !self.tuning.speculate;
+        loop {
+            if cpu.memory.is_remapped()
+                || cpu.memory.has_changed_code()
+                || self.requests.any_ready()
+            {
+                self.catch_up(cpu);
+            }
+            let exit = self.run_compiled(cpu, bus, &mut audience);
+            if exit.is_none() && self.note_arrival(cpu, is_ramp) {
+                continue;
+            }
+            match exit {
+                Some(_) if must_return(cpu) => return,
+                Some(Exit::Missing | Exit::Attention) => {}
+                Some(Exit::Budget) => return self.interpret(cpu, bus, &mut audience, false),
+                Some(exit) => self.step_past_check(exit, cpu, bus, &mut audience),
+                None => self.interpret(cpu, bus, &mut audience, true),
+            }
+            if must_return(cpu) {
+                return;
+            }
+            if self.governor.rests(cpu.instructions) && self.tuning.governor {
+                return self.interpret(cpu, bus, &mut audience, false);
+            }
+            is_ramp = false;
+        }
+    }
+
+    /// Interprets the rest of the slice or, if it is `counting`, up to code that is hot or compiled.
+    #[inline(always)]
+    fn interpret(
+        &mut self,
+        cpu: &mut CpuState,
+        bus: &mut dyn Bus,
+        audience: &mut impl Audience,
+        counting: bool,
+    ) {
+        let mut branches = counting.then_some(&mut self.history.branches);
+        let Some(follower) = audience.follower() else { return interp::run(cpu, bus, branches) };
+        loop {
+            let (step, arrived) = interp::step(cpu, bus, branches.as_deref_mut());
+            follower.step(&step);
+            if arrived || cpu.must_return() {
+                return;
+            }
+        }
+    }
+
+    fn step(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus, audience: &mut impl Audience) {
+        let branches = Some(&mut self.history.branches);
+        match audience.follower() {
+            Some(follower) => follower.step(&interp::step(cpu, bus, branches).0),
+            None => interp::run_one(cpu, bus, branches),
+        }
+    }
+
+    #[inline(always)]
+    fn run_compiled(
+        &mut self,
+        cpu: &mut CpuState,
+        bus: &mut dyn Bus,
+        audience: &mut impl Audience,
+    ) -> Option<Exit> {
+        let (cache, before, sp) = (self.cache.as_ref()?, cpu.boundary(), cpu.registers.sp);
+        let log = audience.follower().and(self.log.as_mut());
+        // SAFETY: a `Jit` serves one CPU. `dispatch` and `catch_up` have compared the shape, and
+        // `reshape` leaves no cache of a shape that logs paths without a log.
+        let exit = unsafe { cache.run(cpu, bus, log) }?;
+        if let (Some(follower), Some(log)) = (audience.follower(), &mut self.log) {
+            let (clocks, maps) = ([before.clock, cpu.clock], &cache.path_maps);
+            follower.trip(&Trip {
+                clocks,
+                sp,
+                log: log.entries(),
+                last_waits: log.last_waits,
+                maps,
+            });
+            if let Some(Ok(payload)) = log.panic.take().map(Mutex::into_inner) {
+                std::panic::resume_unwind(payload);
+            }
+        }
+        self.stats.compiled_instructions += cpu.instructions - before.instructions;
+        self.note_trip(cpu);
+        Some(exit)
+    }
+
+    #[inline(always)]
+    fn note_trip(&mut self, cpu: &CpuState) {
+        // A follower makes the interpreter so slow that every trip pays.
+        if !self.shape.logs_paths && self.governor.note_trip(self.progress(cpu)) {
+            self.update_threshold();
+        }
+    }
+
+    fn update_threshold(&mut self) {
+        let usual = self.governor.threshold(self.requests.is_background());
+        self.history.branches.threshold = self.tuning.threshold.unwrap_or(usual);
+    }
+
+    #[inline(always)]
+    fn progress(&self, cpu: &CpuState) -> Progress {
+        Progress { all: cpu.instructions, compiled: self.stats.compiled_instructions }
+    }
+
+    /// Interprets the instruction whose check failed, and now and then removes the cause.
+    #[inline(never)]
+    fn step_past_check(
+        &mut self,
+        exit: Exit,
+        cpu: &mut CpuState,
+        bus: &mut dyn Bus,
+        audience: &mut impl Audience,
+    ) {
+        self.failed_checks = (self.failed_checks + 1) % FAILURES_PER_INQUIRY;
+        let (pc, history) = (cpu.registers.pc, &mut self.history);
+        if let (0, Some(cache), Some(byte)) =
+            (self.failed_checks, &mut self.cache, cpu.memory.readable(pc))
+        {
+            let can_do_better = match exit {
+                Exit::StackGuard => {
+                    history.hint_mut(byte, &cpu.memory).precise_stack = true;
+                    true
+                }
+                Exit::Opcode => {
+                    self.tuning.opcode_variants
+                        && history.hint_mut(byte, &cpu.memory).note_opcode(cpu.memory.load(byte))
+                }
+                _ => history.traps(pc),
+            };
+            if can_do_better {
+                cache.retire_at(pc, cpu, history);
+            }
+        }
+        self.step(cpu, bus, audience);
+    }
+
+    /// Follows the mapping and the writes to code, and installs the regions that are ready.
+    #[inline(never)]
+    fn catch_up(&mut self, cpu: &mut CpuState) {
+        if cpu.memory.layout() != self.shape.layout {
+            self.reshape(cpu, Shape::of(cpu, self.shape.logs_paths));
+        }
+        match &mut self.cache {
+            Some(cache) => self.stats.invalidations += cache.catch_up(cpu, &mut self.history),
+            None => _ = cpu.memory.take_changed_code(),
+        }
+        cpu.memory.forget_remapping();
+        if self.requests.any_ready() {
+            self.collect(cpu);
+        }
+    }
+
+    /// Counts an arrival where no region is linked. Returns true if one is now.
+    #[inline(always)]
+    fn note_arrival(&mut self, cpu: &mut CpuState, is_ramp: bool) -> bool {
+        self.history.branches.arrive(cpu.registers.pc) && self.look_for_region(cpu, is_ramp)
+    }
+
+    #[inline(never)]
+    fn look_for_region(&mut self, cpu: &mut CpuState, is_ramp: bool) -> bool {
+        let (pc, threshold) = (cpu.registers.pc, self.history.branches.threshold);
+        let site = self.history.branches.site(pc);
+        let (hot, linked_elsewhere) = (site.heat >= threshold, site.entries != 0);
+        // If nothing comes of this, the hottest address is the first to ask again.
+        site.heat = if hot { (threshold / 2).max(1) } else { site.heat + 1 };
+        if self.link(cpu, pc) {
+            return true;
+        }
+        if linked_elsewhere {
+            // The interpreter returns here at every arrival, and the governor must know.
+            self.note_trip(cpu);
+        }
+        if !hot {
+            return false;
+        }
+        if let Err(reason) = self.request(cpu, pc, is_ramp) {
+            self.give_up(cpu, reason);
+        }
+        self.requests.any_ready() && {
+            self.collect(cpu);
+            self.link(cpu, pc)
+        }
+    }
+
+    fn link(&mut self, cpu: &mut CpuState, pc: u16) -> bool {
+        self.cache.as_mut().is_some_and(|cache| cache.link(pc, cpu, &mut self.history))
+    }
+
+    /// Asks for a region at `pc`, unless this is a bad moment.
+    fn request(&mut self, cpu: &mut CpuState, pc: u16, is_ramp: bool) -> Result<(), String> {
+        if self.failure.is_some()
+            || self.tuning.governor && !self.governor.may_compile(self.progress(cpu))
+            || cpu.memory.readable(pc).is_none()
+            || !self.requests.has_room_for(pc)
+        {
+            return Ok(());
+        }
+        if self.requests.start_compiler() {
+            self.update_threshold();
+            // There is no second core after all, so code has to be hotter.
+            return Ok(());
+        }
+        if !native::has_room(ROOM_TO_COMPILE) {
+            return Err("there is too little memory left to compile".into());
+        }
+        if let Some(cache) = &mut self.cache {
+            cache.learn_patches(cpu, &mut self.history);
+        }
+
+        let Self { history, shape, tuning, .. } = self;
+        let around = Surroundings { cpu, history, shape: *shape, tuning, is_ramp };
+        let spacing = tuning.check_spacing.unwrap_or(self.governor.check_spacing());
+        if let Some(region) = native::guarded(|| Ok(region::form(&around, pc, spacing)))? {
+            self.governor.pay(region.nodes.len(), self.requests.is_background());
+            self.requests.add(region);
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self, cpu: &mut CpuState) {
+        while let Some(outcome) = self.requests.next_ready() {
+            let installed = outcome.and_then(|Compiled { translation, instructions, time, ir }| {
+                self.stats.regions += 1;
+                self.stats.translated_instructions += instructions as u64;
+                self.stats.compile_time += time;
+                self.ir.extend(ir);
+                self.translations
+                    .extend(self.tuning.keep_translations.then(|| translation.clone()));
+                self.install(cpu, translation)
+            });
+            if let Err(reason) = installed {
+                self.give_up(cpu, reason);
+            }
+        }
+    }
+
+    /// Takes a translation from wherever it comes, if it has the right shape.
+    fn install(&mut self, cpu: &mut CpuState, translation: Translation) -> Result<(), String> {
+        if translation.identity.shape != self.shape || self.failure.is_some() {
+            return Ok(());
+        }
+        let held = self.cache.as_ref().map_or(0, Cache::code_bytes);
+        if held + translation.code.bytes.len() > self.tuning.code_bytes {
+            self.flush(cpu);
+            self.history.forget_hints();
+        }
+        let cache = match &mut self.cache {
+            Some(cache) => cache,
+            empty => empty.insert(Cache::new(cpu, &self.tuning)?),
+        };
+        let entry = translation.footprint.entry;
+        cache.add(translation, cpu, &mut self.history)?;
+        // Memory may have changed while it was compiled. Linking looks.
+        cache.link(entry, cpu, &mut self.history);
+        Ok(())
+    }
+
+    #[cold]
+    fn reshape(&mut self, cpu: &mut CpuState, shape: Shape) {
+        self.flush(cpu);
+        self.shape = shape;
+        self.log = shape.logs_paths.then(PathLog::new).flatten();
+        if shape.logs_paths && self.log.is_none() {
+            self.give_up(cpu, "there is no memory for a profile of compiled code".into());
+        }
+    }
+
+    /// Drops every translation.
+    #[cold]
+    fn flush(&mut self, cpu: &mut CpuState) {
+        self.requests.cancel();
+        if let Some(cache) = self.cache.take() {
+            cache.dismantle(cpu, &mut self.history);
+        }
+    }
+
+    #[cold]
+    fn give_up(&mut self, cpu: &mut CpuState, reason: String) {
+        self.flush(cpu);
+        self.requests.close();
+        self.failure = Some(reason);
+    }
+
+    pub fn breakpoint_set(&mut self, cpu: &mut CpuState, address: u16) {
+        if let Some(cache) = &mut self.cache {
+            cache.deactivate_where(|it| it.covers(address), cpu, &mut self.history);
+        }
+    }
+
+    pub fn watchpoint_set(&mut self, cpu: &mut CpuState, address: u16, access: Access) {
+        if let Some(cache) = &mut self.cache {
+            let misses_it = |it: &Footprint| it.unchecked.binary_search(&(access, address)).is_ok();
+            cache.deactivate_where(misses_it, cpu, &mut self.history);
+        }
+    }
+
+    pub fn begin_program(&mut self) {
+        self.governor.begin_program();
+        self.update_threshold();
+    }
+
+    pub fn stats(&self) -> Stats {
+        let code_bytes = self.cache.as_ref().map_or(0, Cache::code_bytes) as u64;
+        Stats { code_bytes, ..self.stats }
+    }
+
+    pub fn failure(&self) -> Option<&str> {
+        self.failure.as_deref()
+    }
+}
+
+#[cfg(feature = "unstable-testing")]
+impl Jit {
+    pub fn take_ir(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.ir)
+    }
+
+    pub fn take_translations(&mut self) -> Vec<Translation> {
+        std::mem::take(&mut self.translations)
+    }
+
+    pub fn give_translation(&mut self, cpu: &mut CpuState, translation: Translation) {
+        let shape = Shape::of(cpu, translation.identity.shape.logs_paths);
+        if shape != self.shape {
+            self.reshape(cpu, shape);
+        }
+        self.catch_up(cpu);
+        if let Err(reason) = self.install(cpu, translation) {
+            self.give_up(cpu, reason);
+        }
+    }
+
+    pub fn opcodes_run(cpu: &mut CpuState) -> [bool; 256] {
+        super::frame::Frame::of(&mut cpu.memory).opcodes_run.map(|ran| ran != 0)
+    }
+}
