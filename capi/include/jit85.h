@@ -4,7 +4,8 @@
  * or valid for the whole call. NULL is an error, unless the function gives it a meaning or its
  * length is 0. Truth values are bytes, and any but 0 is true.
  *
- * A CPU may be used by any thread, one at a time. */
+ * A CPU may be used by any thread, one at a time. A function that says "re-entrant" also works in
+ * that CPU's callbacks, after jit85_allow_reentry. */
 
 #ifndef JIT85_H
 #define JIT85_H
@@ -15,7 +16,7 @@
 #include <stdint.h>
 
 // The revision of this header. It goes up with every addition; nothing is changed or removed.
-#define JIT85_API_VERSION 1
+#define JIT85_API_VERSION 2
 
 // The 8085, with its undocumented instructions and flags.
 #define JIT85_MODEL_8085 8085
@@ -133,6 +134,29 @@ typedef struct jit85_state {
     uint8_t masked;
 } jit85_state;
 
+// All of the interrupt system but the levels of the pins. The 8080 has only the first four fields.
+typedef struct jit85_interrupts {
+    // The interrupt enable, which EI sets.
+    uint8_t enabled;
+    // The last instruction was EI, so one more runs before a maskable interrupt.
+    uint8_t delayed;
+    // The CPU waits in a HLT, and PC is past it.
+    uint8_t halted;
+    // The T-states, up to three, for which a halted 8080 must yet see INTR before it wakes.
+    uint8_t wake_up;
+    // As in SIM: RST 5.5 in bit 0, 6.5 in bit 1 and 7.5 in bit 2.
+    uint8_t masks;
+    // RST 7.5 has had a rising edge.
+    uint8_t rst75_latch;
+    // TRAP has had a rising edge, is still high, and has not been taken.
+    uint8_t trap_armed;
+    // TRAP has been taken, and the next RIM shows `enabled_before_trap` as the enable.
+    uint8_t trapped;
+    uint8_t enabled_before_trap;
+    // The level of the serial output.
+    uint8_t sod;
+} jit85_interrupts;
+
 // Where the reads, or the writes, of some pages go.
 typedef struct jit85_target {
     // A `JIT85_TARGET_*`. The other fields count only for `JIT85_TARGET_MEMORY`.
@@ -145,8 +169,8 @@ typedef struct jit85_target {
 
 // The devices around the CPU. Zero it, set `size`, and fill in the callbacks that you need.
 //
-// A callback runs in the middle of an instruction, and reaches the CPU through `cx` alone. It
-// must return: no `longjmp`, and no exception. Its clock is two T-states into its machine
+// A callback runs in the middle of an instruction, and reaches the CPU through `cx` alone,
+// unless `jit85_allow_reentry` says otherwise. It must return: no `longjmp`, and no exception. Its clock is two T-states into its machine
 // cycle, unless it says otherwise.
 typedef struct jit85_bus {
     // `sizeof(jit85_bus)`, so that later versions can add callbacks.
@@ -201,7 +225,8 @@ typedef struct jit85_stats {
 // A pointer that is needed is NULL.
 #define JIT85_ERROR_NULL 1
 
-// The CPU is inside another call: this one comes from a callback, or from a second thread.
+// The CPU is inside another call: this one comes from a second thread, or from a callback that
+// may not make it.
 #define JIT85_ERROR_BUSY 2
 
 // A context was used after its callback had returned.
@@ -262,51 +287,72 @@ jit85_status jit85_new(uint32_t model, uint32_t engine, struct jit85_cpu **cpu);
 // Frees a CPU and its compiled code. No other thread may use it any more.
 jit85_status jit85_free(struct jit85_cpu *cpu);
 
-// Reads the registers.
+// Lets callbacks that may re-enter read and change the registers, or no longer. Each callback from
+// compiled code then costs a little more.
+jit85_status jit85_show_registers(struct jit85_cpu *cpu, uint8_t show);
+
+// Reads the registers. Re-entrant after `jit85_show_registers`: a callback gets them as they were
+// at the start of its instruction, with its own changes.
 jit85_status jit85_get_registers(const struct jit85_cpu *cpu, struct jit85_registers *registers);
 
-// Writes the registers.
+// Writes the registers. Re-entrant after `jit85_show_registers`: each register or flag that a
+// callback changes takes its new value when the instruction has ended.
 jit85_status jit85_set_registers(struct jit85_cpu *cpu, const struct jit85_registers *registers);
 
 // Reads the clock, the pins and the other state.
 jit85_status jit85_get_state(const struct jit85_cpu *cpu, struct jit85_state *state);
 
-// Drives a `JIT85_PIN_*`. The CPU itself handles edges, masks and priority.
+// Drives a `JIT85_PIN_*`. The CPU itself handles edges, masks and priority. Re-entrant.
 jit85_status jit85_set_pin(struct jit85_cpu *cpu, uint32_t pin, uint8_t high);
 
 // Pulses RESET: PC is 0, interrupts are disabled and masked, SOD is low and a halt is over. The
 // other registers, memory, its mapping, the pins and the clock stay.
 jit85_status jit85_reset(struct jit85_cpu *cpu);
 
-// Lets time pass with the CPU standing still, as HOLD does.
+// Lets time pass with the CPU standing still, as HOLD does. Re-entrant: in a callback these are
+// wait states, of which there are at most `UINT32_MAX`.
 jit85_status jit85_stall(struct jit85_cpu *cpu, uint64_t t_states);
 
+// Reads the interrupt system.
+jit85_status jit85_get_interrupts(const struct jit85_cpu *cpu, struct jit85_interrupts *interrupts);
+
+// Sets it, with no callback. Set the pins first, since their edges change it. What this CPU cannot
+// have, such as TRAP armed while it is low, is left out.
+jit85_status jit85_set_interrupts(struct jit85_cpu *cpu, const struct jit85_interrupts *interrupts);
+
+// Reads the clock. Re-entrant: in a callback it is that of the access.
+jit85_status jit85_get_clock(const struct jit85_cpu *cpu, uint64_t *clock);
+
+// Sets the clock. No time passes for the CPU. The count of instructions is never more than the
+// clock, so it may be lowered too.
+jit85_status jit85_set_clock(struct jit85_cpu *cpu, uint64_t clock);
+
 // Copies out the bytes that the guest would read, wrapping after FFFFh. It calls no callback: a
-// device page gives FFh.
+// device page gives FFh. Re-entrant.
 jit85_status jit85_peek(const struct jit85_cpu *cpu,
                         uint16_t address,
                         uint8_t *buffer,
                         size_t length);
 
 // Copies bytes to where the guest's writes would go or, if that is not memory, to where its
-// reads come from, so it also fills ROM. It wraps after FFFFh, and calls no callback.
+// reads come from, so it also fills ROM. It wraps after FFFFh, and calls no callback. Re-entrant.
 jit85_status jit85_load(struct jit85_cpu *cpu,
                         uint16_t address,
                         const uint8_t *bytes,
                         size_t length);
 
 // Adds zeroed memory, not yet mapped. `size` is at most 64K, and is rounded up to whole pages.
-// Banks are numbered from 1.
+// Banks are numbered from 1. Re-entrant.
 jit85_status jit85_add_bank(struct jit85_cpu *cpu, size_t size, uint32_t *bank);
 
-// Copies out of a bank, mapped or not.
+// Copies out of a bank, mapped or not. Re-entrant.
 jit85_status jit85_read_bank(const struct jit85_cpu *cpu,
                              uint32_t bank,
                              uint16_t offset,
                              uint8_t *buffer,
                              size_t length);
 
-// Copies into a bank, mapped or not.
+// Copies into a bank, mapped or not. Re-entrant.
 jit85_status jit85_write_bank(struct jit85_cpu *cpu,
                               uint32_t bank,
                               uint16_t offset,
@@ -314,18 +360,35 @@ jit85_status jit85_write_bank(struct jit85_cpu *cpu,
                               size_t length);
 
 // Says where the reads and the writes of the addresses from `first` to `last` go. They must be
-// whole 256-byte pages. It is cheap, and discards no compiled code.
+// whole 256-byte pages. It is cheap. Only the first mapping that is not plain RAM, and the first
+// page that is read from the bus, discard compiled code. Re-entrant.
 jit85_status jit85_map(struct jit85_cpu *cpu,
                        uint16_t first,
                        uint16_t last,
                        struct jit85_target read,
                        struct jit85_target write);
 
-// Adds `waits` wait states to every instruction byte fetched from some whole pages.
+// Adds `waits` wait states to every instruction byte fetched from some whole pages. Re-entrant.
 jit85_status jit85_set_fetch_waits(struct jit85_cpu *cpu,
                                    uint16_t first,
                                    uint16_t last,
                                    uint8_t waits);
+
+// Gives a bank's bytes, for a host whose own code uses guest memory as an array. Re-entrant.
+//
+// They stay where they are until the CPU is freed, and stay this bank's unless a snapshot with other
+// banks is restored. The first call reserves 70 MB of address space for that. The host may read and
+// write them between runs and in callbacks. After writing, and before the guest goes on, it must
+// call `jit85_bank_written`, or stale code may run.
+jit85_status jit85_lend_bank(struct jit85_cpu *cpu,
+                             uint32_t bank,
+                             uint8_t **bytes);
+
+// Says that the host has written these bytes of a bank in place. Re-entrant.
+jit85_status jit85_bank_written(struct jit85_cpu *cpu,
+                                uint32_t bank,
+                                uint16_t offset,
+                                size_t length);
 
 // Runs to the first instruction boundary at or past `deadline`, an absolute clock value, unless
 // something stops it sooner. `UINT64_MAX` is no deadline. `bus` and `stop` may be NULL.
@@ -342,9 +405,23 @@ jit85_status jit85_step(struct jit85_cpu *cpu,
                         const struct jit85_bus *bus,
                         struct jit85_stop *stop);
 
-// Ends the run within about four million T-states, or the next run at once. Any thread or signal
+// Ends the run within about two million T-states, or the next run at once. Any thread or signal
 // handler may call this at any time.
 jit85_status jit85_request_stop(const struct jit85_cpu *cpu);
+
+// As `jit85_set_pin`, within about two million T-states or at the start of the next run. Any thread
+// or signal handler may call this at any time. A pulse that is over by then still sets RST 7.5's
+// latch.
+jit85_status jit85_post_pin(const struct jit85_cpu *cpu, uint32_t pin, uint8_t high);
+
+// Lets callbacks call the functions that say "re-entrant" with the CPU itself, or no longer. Device
+// code then needs no context, and need not know where it runs. In a callback, they act as their
+// `jit85_cx_` twins do. A signal handler must not call them.
+jit85_status jit85_allow_reentry(struct jit85_cpu *cpu, uint8_t allow);
+
+// Brings the deadline of the run under way forward, to 0 if it is to end after this instruction.
+// Re-entrant, and outside a callback it does nothing.
+jit85_status jit85_end_slice_at(struct jit85_cpu *cpu, uint64_t deadline);
 
 // Saves the CPU's whole state, with every bank and the mapping, and stores the snapshot's size
 // in `length`. A `capacity` of 0 asks for the size alone, and gives `JIT85_ERROR_BUFFER`.

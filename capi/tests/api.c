@@ -1,5 +1,6 @@
 /* Every function of the C API, used rightly and wrongly, on every engine. */
 
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,6 +50,18 @@ static void expect_of_every_call(jit85_cpu *cpu, jit85_status status) {
     uint32_t bank;
     size_t length;
     char text[16];
+    jit85_interrupts interrupts = {0};
+    uint64_t clock;
+    uint8_t *bytes;
+    EXPECT(jit85_get_interrupts(cpu, &interrupts) == status);
+    EXPECT(jit85_set_interrupts(cpu, &interrupts) == status);
+    EXPECT(jit85_get_clock(cpu, &clock) == status);
+    EXPECT(jit85_set_clock(cpu, 0) == status);
+    EXPECT(jit85_allow_reentry(cpu, 1) == status);
+    EXPECT(jit85_show_registers(cpu, 1) == status);
+    EXPECT(jit85_end_slice_at(cpu, 0) == status);
+    EXPECT(jit85_lend_bank(cpu, JIT85_BANK_RAM, &bytes) == status);
+    EXPECT(jit85_bank_written(cpu, JIT85_BANK_RAM, 0, 1) == status);
     EXPECT(jit85_free(cpu) == status);
     EXPECT(jit85_get_registers(cpu, &registers) == status);
     EXPECT(jit85_set_registers(cpu, &registers) == status);
@@ -101,6 +114,8 @@ static void null_pointers_are_errors(void) {
     expect_of_every_call(NULL, JIT85_ERROR_NULL);
     expect_of_every_context_call(NULL, JIT85_ERROR_NULL);
     IS_NULL(jit85_request_stop(NULL));
+    IS_NULL(jit85_post_pin(NULL, JIT85_PIN_TRAP, 1));
+    IS_NULL(jit85_lend_bank(cpu, JIT85_BANK_RAM, NULL));
     IS_NULL(jit85_new(JIT85_MODEL_8085, engine, NULL));
     IS_NULL(jit85_get_registers(cpu, NULL));
     IS_NULL(jit85_set_registers(cpu, NULL));
@@ -402,6 +417,99 @@ static void a_refused_snapshot_leaves_the_cpu_as_it_was(void) {
     OK(jit85_free(cpu));
 }
 
+/* A disk controller that knows only the CPU: it adds a bank, maps it, and fills it in place. */
+static void controller(void *user, jit85_context *cx, uint8_t port, uint8_t value) {
+    jit85_cpu *cpu = user;
+    jit85_registers registers = registers_of(cpu);
+    jit85_target window = {.kind = JIT85_TARGET_MEMORY};
+    uint8_t *bytes = NULL;
+    uint64_t clock = 0;
+    (void)cx, (void)value;
+    OK(jit85_get_clock(cpu, &clock));
+    EXPECT(clock == 7 + 9 && registers.pc == 2);
+    OK(jit85_add_bank(cpu, 256, &window.bank));
+    OK(jit85_map(cpu, 0x4000, 0x40FF, window, window));
+    OK(jit85_lend_bank(cpu, window.bank, &bytes));
+    bytes[0] = port;
+    OK(jit85_bank_written(cpu, window.bank, 0, 1));
+    registers.b = (uint8_t)(registers.c + 1);
+    OK(jit85_set_registers(cpu, &registers));
+    OK(jit85_stall(cpu, 100));
+    OK(jit85_end_slice_at(cpu, 0));
+    EXPECT(jit85_stall(cpu, UINT64_MAX) == JIT85_ERROR_ARGUMENT);
+    EXPECT(jit85_reset(cpu) == JIT85_ERROR_BUSY && jit85_free(cpu) == JIT85_ERROR_BUSY);
+}
+
+static void callbacks_that_may_reenter_need_no_context(void) {
+    static const uint8_t code[] = {0x0E, 41, 0xD3, 9, 0x3A, 0, 0x40, 0x76}; /* MVI C; OUT; LDA */
+    jit85_cpu *cpu = loaded(code, sizeof code);
+    const jit85_bus bus = {.size = sizeof bus, .user = cpu, .output = controller};
+    OK(jit85_allow_reentry(cpu, 1));
+    OK(jit85_show_registers(cpu, 1));
+    EXPECT(run(cpu, &bus, UINT64_MAX).clock == 7 + 10 + 100 && registers_of(cpu).b == 42);
+    EXPECT(run(cpu, &bus, UINT64_MAX).reason == JIT85_STOP_HALTED && registers_of(cpu).a == 9);
+    OK(jit85_free(cpu));
+}
+
+static void a_saved_state_of_the_hosts_own_can_be_set(void) {
+    jit85_cpu *cpu = loaded(LOOP, sizeof LOOP);
+    jit85_interrupts in = {.enabled = 1, .halted = 1, .masks = 3, .rst75_latch = 1, .sod = 1}, out;
+    jit85_stop stop;
+    OK(jit85_set_interrupts(cpu, &in));
+    OK(jit85_set_clock(cpu, 5000));
+    OK(jit85_get_interrupts(cpu, &out));
+    EXPECT(memcmp(&in, &out, sizeof in) == 0);
+    OK(jit85_step(cpu, NULL, &stop));
+    EXPECT(stop.clock == 5012 && stop.address == 0x3C);
+    OK(jit85_free(cpu));
+}
+
+static void *second_thread(void *cpu) {
+    uint8_t byte;
+    EXPECT(jit85_peek(cpu, 0, &byte, 1) == JIT85_ERROR_BUSY);
+    OK(jit85_post_pin(cpu, JIT85_PIN_TRAP, 1));
+    return NULL;
+}
+
+static void start_second_thread(void *cpu, jit85_context *cx, uint8_t port, uint8_t value) {
+    pthread_t thread;
+    (void)cx, (void)port, (void)value;
+    EXPECT(pthread_create(&thread, NULL, second_thread, cpu) == 0 && pthread_join(thread, NULL) == 0);
+}
+
+static void *step_often(void *cpu) {
+    for (int done = 0; done < 20000;) {
+        const jit85_status status = jit85_step(cpu, NULL, NULL);
+        EXPECT(status == JIT85_OK || status == JIT85_ERROR_BUSY);
+        done += status == JIT85_OK;
+    }
+    return NULL;
+}
+
+static void a_second_thread_is_refused_but_may_post_a_pin(void) {
+    static const uint8_t code[] = {0x00, 0xD3, 0, 0xC3, 3, 0}; /* NOP; OUT 0; JMP $ */
+    static const uint8_t halt = 0x76;
+    jit85_cpu *cpu = loaded(code, sizeof code);
+    const jit85_bus bus = {.size = sizeof bus, .user = cpu, .output = start_second_thread};
+    OK(jit85_allow_reentry(cpu, 1));
+    OK(jit85_load(cpu, 0x24, &halt, 1));
+    OK(jit85_step(cpu, &bus, NULL));
+    EXPECT(run(cpu, &bus, UINT64_MAX).address == 0x25);
+    OK(jit85_free(cpu));
+
+    /* No step of either thread is lost. */
+    pthread_t thread;
+    jit85_state state;
+    cpu = loaded(code, 1);
+    OK(jit85_step(cpu, NULL, NULL));
+    EXPECT(pthread_create(&thread, NULL, step_often, cpu) == 0);
+    step_often(cpu);
+    EXPECT(pthread_join(thread, NULL) == 0);
+    OK(jit85_get_state(cpu, &state));
+    EXPECT(state.instructions == 40001);
+    OK(jit85_free(cpu));
+}
+
 int main(void) {
     EXPECT(jit85_api_version() == JIT85_API_VERSION && strchr(jit85_version(), '.') != NULL);
     for (engine = JIT85_ENGINE_JIT; engine <= JIT85_ENGINE_VERIFY; engine++) {
@@ -414,6 +522,9 @@ int main(void) {
         debugging();
         registers_reset_and_stall();
         a_refused_snapshot_leaves_the_cpu_as_it_was();
+        callbacks_that_may_reenter_need_no_context();
+        a_saved_state_of_the_hosts_own_can_be_set();
+        a_second_thread_is_refused_but_may_post_a_pin();
     }
     return EXIT_SUCCESS;
 }

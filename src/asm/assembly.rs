@@ -17,6 +17,7 @@ pub struct Assembly {
     pub(super) sources: Sources,
     /// For each address in the image, the line that put a byte there.
     pub(super) origins: Vec<Origin>,
+    pub(super) is_instruction: Vec<bool>,
     /// Where the code is, if the image would start in data that lies apart from it.
     pub(super) code_start: Option<u16>,
 }
@@ -59,6 +60,11 @@ impl Assembly {
     /// The files that were read: the source, then those that it includes.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.sources.paths()
+    }
+
+    /// The addresses at which an instruction was assembled, in order.
+    pub(crate) fn instruction_addresses(&self) -> impl Iterator<Item = u16> {
+        (0..=u16::MAX).filter(|&address| self.is_instruction[usize::from(address)])
     }
 
     /// The line that produced the byte at an address. For a macro, it is the line that calls it.

@@ -124,7 +124,7 @@ impl Jit {
         }
         let first = cpu.instructions;
         let must_return = |cpu: &CpuState| cpu.instructions != first && cpu.must_return();
-        let mut is_ramp = self.cut_at == Some(cpu.registers.pc) && !self.tuning.speculate;
+        let mut is_ramp = self.cut_at == Some(cpu.registers.pc) && self.governor.has_short_slices();
         loop {
             if cpu.memory.is_remapped()
                 || cpu.memory.has_changed_code()

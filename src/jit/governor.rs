@@ -84,6 +84,11 @@ impl Governor {
         too_wide
     }
 
+    #[inline(always)]
+    pub fn has_short_slices(&self) -> bool {
+        self.spacing < SPACINGS[1]
+    }
+
     pub fn check_spacing(&self) -> u32 {
         self.spacing
     }

@@ -90,6 +90,12 @@ impl Program {
         self.assembly()?.source_line(address)
     }
 
+    /// Each instruction of its source, by its address.
+    pub(crate) fn source_instructions(&self) -> impl Iterator<Item = (u16, SourceLine<'_>)> {
+        let addresses = self.assembly().into_iter().flat_map(Assembly::instruction_addresses);
+        addresses.filter_map(|address| Some((address, self.source_line(address)?)))
+    }
+
     /// Reads a name, a number as [`parse_hex`] does, or either with a hexadecimal offset such as
     /// `TABLE+1A`. A name wins over a number that is spelled alike, so `0ADD` means the number.
     pub fn address(&self, text: &str) -> Result<u16, AddressError> {

@@ -1,4 +1,4 @@
-//! `--profile` and `--flame-graph`.
+//! `--profile`, `--flame-graph` and `--coverage`.
 
 use std::collections::BTreeMap;
 
@@ -157,6 +157,40 @@ fn names_stay_text_in_a_flame_graph() {
     assert!(svg.contains("&lt;script&gt;a;b&amp; (10 T-states"), "{svg}");
     assert!(svg.contains("x_[k]") && svg.contains("all (33 T-states"));
     assert!(svg.contains("&lt;b&gt;&amp;.asm") && !svg.contains("<script>a"));
+}
+
+#[test]
+fn compiled_code_gives_the_tables_of_the_interpreter() {
+    let folder = Folder::with_programs();
+    for name in ["calls", "bytecode", "patch", "pi"] {
+        let [compiled, interpreted] = ["--compile sync", "--engine interp"].map(|engine| {
+            let options = "--machine cpm --max-cycles 20000000 --profile --profile-rows 0 --report report.json";
+            let done = folder
+                .jit85(&format!("run programs/{name}.asm {options} --flame-graph - {engine}"));
+            (done.report["engine"]["compiled_instructions"].as_u64(), done.stderr, done.stdout)
+        });
+        assert!(compiled.0 > Some(1_000_000), "{name}: {:?}", compiled.0);
+        assert_eq!((compiled.1, compiled.2), (interpreted.1, interpreted.2), "{name}");
+    }
+}
+
+#[test]
+fn coverage_lists_each_line_that_holds_an_instruction() {
+    let main = "MVI B,3 / again: CALL count / JNZ again / HLT / DB 0,0 / INCLUDE count.inc";
+    let folder = Folder::new()
+        .file("x.asm", lines(main))
+        .file("count.inc", lines("; the routine / count: DCR B / RET / NOP"))
+        .file("x.bin", [0x76]);
+    assert_eq!(folder.jit85("run x.asm --coverage x.info").status, 0);
+    assert_eq!(
+        std::fs::read_to_string(folder.path("x.info")).unwrap().replace('\n', " "),
+        "TN: SF:count.inc DA:2,3 DA:3,3 DA:4,0 LF:3 LH:2 end_of_record \
+         TN: SF:x.asm DA:1,1 DA:2,3 DA:3,3 DA:4,1 LF:4 LH:4 end_of_record "
+    );
+    assert_eq!(
+        folder.jit85("run x.bin --coverage y.info").says("needs an assembly source").status,
+        2
+    );
 }
 
 /// Calls, returns, jumps and stack operations, with operands that stay in the first page or two.

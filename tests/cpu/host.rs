@@ -3,7 +3,7 @@
 use std::backtrace::Backtrace;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use jit85::{Bank, Bus, Compile, Context, Engine, Model, Options, Stop, Target, Tuning};
+use jit85::{Bank, Bus, Compile, Context, Engine, Fault, Model, Options, Stop, Target, Tuning};
 
 use crate::rig::{Call, OnOutput, Recorder, Rig, everywhere};
 
@@ -50,6 +50,20 @@ fn without_executable_memory_it_interprets_and_says_why() {
         rig.finish_from("start", &mut ());
         assert_eq!((rig.registers().hl(), rig.stats().compiled_instructions), (SUM_IN_HL, 0));
         assert!(rig.fallback_reason().unwrap().contains("memory"), "{:?}", rig.fallback_reason());
+    }
+}
+
+#[test]
+fn after_a_panic_in_the_compiler_it_interprets_and_says_why() {
+    for compile in [Compile::Sync, Compile::Background] {
+        let mut rig = jit(compile, Tuning { fault: Some(Fault::Panic), ..Tuning::default() }, SUM);
+        while rig.fallback_reason().is_none() {
+            rig.finish_from("start", &mut ());
+            assert!(rig.clock() < 100_000_000_000);
+        }
+        rig.finish_from("start", &mut ());
+        assert_eq!(rig.registers().hl(), SUM_IN_HL);
+        assert_eq!(rig.fallback_reason(), Some("the compiler panicked: a planted fault"));
     }
 }
 

@@ -6,6 +6,7 @@ mod hosts;
 mod machines;
 mod memory;
 mod pins;
+mod porting;
 mod slicing;
 mod snapshots;
 mod stored;

@@ -3,6 +3,7 @@
 #![cfg(feature = "jit")]
 
 mod ir;
+mod machines;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod process;
 mod settling;

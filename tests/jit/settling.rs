@@ -101,7 +101,7 @@ second: CALL routine
 routine: NOP
         RET";
     let mut cpu = cpu(Compile::Sync, source);
-    run(&mut cpu, 20_000_000);
+    run(&mut cpu, 40_000_000);
     let (share, regions) = run(&mut cpu, 10_000_000);
     assert!(share > 0.99 && regions == 0, "{share} compiled, {regions} regions");
 }

@@ -60,10 +60,19 @@ pub(super) fn assemble(
         let code_start = settings.checks_start.then(|| pass.check_start()).flatten();
         let reports = std::mem::take(&mut pass.reports).finish(pass.names, pass.sources);
         let warnings = reports.map_err(|errors| pass.foreign().unwrap_or(errors))?;
-        let Pass { image, origins, listing, .. } = pass;
+        let Pass { image, origins, is_instruction, listing, .. } = pass;
         let symbols = names.into_symbols();
         let listing = listing.map(|listing| listing.finish(&symbols));
-        return Ok(Assembly { image, symbols, warnings, listing, sources, origins, code_start });
+        return Ok(Assembly {
+            image,
+            symbols,
+            warnings,
+            listing,
+            sources,
+            origins,
+            is_instruction,
+            code_start,
+        });
     }
 }
 

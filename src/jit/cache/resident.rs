@@ -12,6 +12,8 @@ use crate::memory::{Access, Backing, CodeSource, Memory};
 
 /// When more of a translation's bytes than this have changed, code was loaded and not patched.
 const MAX_PATCH: usize = 8;
+/// In a small translation it is a third of its bytes, but one instruction is always a patch.
+const LONGEST_INSTRUCTION: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Resident {
@@ -60,7 +62,9 @@ impl Resident {
     pub fn patched_bytes(&self, memory: &Memory) -> Option<Vec<Backing>> {
         let changed = self.bytes.iter().filter(|&&(byte, value)| memory.load(byte) != value);
         let changed: Vec<_> = changed.map(|&(byte, _)| byte).take(MAX_PATCH + 1).collect();
-        (changed.len() <= MAX_PATCH).then_some(changed)
+        let (some, all) = (changed.len(), self.bytes.len());
+        let is_little = some * 3 <= all || some <= LONGEST_INSTRUCTION && some < all;
+        (some <= MAX_PATCH && is_little).then_some(changed)
     }
 }
 

@@ -38,6 +38,9 @@ impl<'a> Job<'a> {
     pub fn new(args: &'a Args) -> Result<Self> {
         let (control, results) = (&args.control, &args.results);
         let program = loading::read(args)?;
+        if results.coverage.is_some() && program.source_files().next().is_none() {
+            return Err(Error::usage("--coverage counts lines, so it needs an assembly source"));
+        }
         let outputs = || results.files().chain(args.cpm.outputs());
         // CP/M may find its program under another spelling, or on the search path.
         let is_namesake =
@@ -89,9 +92,7 @@ impl<'a> Job<'a> {
         let (mut pacer, mut counter) = (self.args.cpm.pacer(cpu), Counter::default());
         let mut observers: Vec<&mut dyn Observer> = Vec::new();
         observers.extend(trace.as_mut().map(|trace| trace as _));
-        observers.extend(
-            (results.profile || results.flame_graph.is_some()).then_some(&mut profiler as _),
-        );
+        observers.extend(results.needs_profile().then_some(&mut profiler as _));
         observers.extend(pacer.as_mut().map(|pacer| pacer as _));
         observers.push(signals);
         observers.push(&mut counter);

@@ -10,6 +10,8 @@ mod progress;
 mod summary;
 mod values;
 
+use std::path::PathBuf;
+
 use jit85::Cpu;
 use job::{Job, Outcome};
 pub use options::Args;
@@ -50,6 +52,8 @@ fn give_results(job: &Job, cpu: &Cpu, outcome: &Outcome, stop: &str) -> Result<(
     }
     let dumps = job.dumps.iter().map(|dump| (dump.address, dump.read(cpu))).collect();
     let report = results.report.give(cpu, stop, outcome.counts, dumps);
+    let write_coverage = |path: &PathBuf| output::write(path, profile.lcov(program).as_bytes());
+    let report = report.and(results.coverage.as_ref().map_or(Ok(()), write_coverage));
     let Some(path) = &results.flame_graph else { return report };
     report.and(if profile.t_states == 0 {
         Err(Error::file(path, "nothing ran, so there is no flame graph to draw"))

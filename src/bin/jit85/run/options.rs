@@ -90,6 +90,9 @@ pub struct ResultArgs {
     /// Write the profile as a flame graph, in SVG
     #[arg(long, value_name = "FILE")]
     pub flame_graph: Option<PathBuf>,
+    /// Write how often each line of the source ran, as an lcov file
+    #[arg(long, value_name = "FILE")]
+    pub coverage: Option<PathBuf>,
     /// Leave out the final state and the progress line of a bare run
     #[arg(long, short)]
     pub quiet: bool,
@@ -98,7 +101,13 @@ pub struct ResultArgs {
 impl ResultArgs {
     /// The files that are written when the run is over.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.report.file().into_iter().chain(self.flame_graph.as_deref())
+        [self.report.file(), self.flame_graph.as_deref(), self.coverage.as_deref()]
+            .into_iter()
+            .flatten()
+    }
+
+    pub fn needs_profile(&self) -> bool {
+        self.profile || self.flame_graph.is_some() || self.coverage.is_some()
     }
 }
 
