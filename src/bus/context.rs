@@ -67,6 +67,7 @@ impl Context<'_> {
 
     /// The clock at this access, before any wait states that this callback adds.
     #[inline]
+    #[allow(clippy::misnamed_getters, reason = "the state's clock is not kept up in a run")]
     pub fn clock(&self) -> u64 {
         self.state.access_clock
     }
