@@ -26,15 +26,22 @@
 //! | Feature | Default | What it adds |
 //! |---|---|---|
 //! | `jit` | yes | The recompiler. Without it every CPU interprets, and Cranelift is not built. |
-//! | `cpm` | with `cli` | The CP/M machine. |
+//! | `save` | with `cpm` | Saved runs. |
+//! | `cpm` | with `cli` | The CP/M machine, disk images and the machine that boots them. |
 //! | `cli` | yes | The `jit85` command. |
 
 pub mod asm;
 pub mod bare;
+#[cfg(feature = "cpm")]
+pub mod boot;
 mod bus;
+#[cfg(feature = "cpm")]
+pub mod console;
 #[cfg(feature = "cpm")]
 pub mod cpm;
 mod cpu;
+#[cfg(feature = "cpm")]
+pub mod disk;
 pub mod image;
 mod interp;
 mod isa;

@@ -50,14 +50,14 @@ const LEVELS: [Pin; 2] = [Pin::Rst65, Pin::Rst55];
 
 #[derive(Default)]
 pub(super) struct Schedule {
-    coming: Vec<Interrupt>,
+    pub(super) coming: Vec<Interrupt>,
     /// The vector of every request that has been raised.
-    raised: Vec<u16>,
+    pub(super) raised: Vec<u16>,
     /// Bit N is set while the device that answers RST N is waiting.
-    restarts: u8,
-    level_is_high: bool,
+    pub(super) restarts: u8,
+    pub(super) level_is_high: bool,
     /// The slice was cut short, since the processor may just have taken such a level.
-    must_look: bool,
+    pub(super) must_look: bool,
 }
 
 impl Schedule {

@@ -17,6 +17,8 @@
 mod error;
 mod interrupts;
 mod ports;
+#[cfg(feature = "save")]
+mod saved;
 mod stray;
 mod streams;
 mod z88dk;
@@ -49,6 +51,8 @@ pub struct BareSystem {
     owner: Owner,
     schedule: Schedule,
     loaded: Loaded,
+    /// The addresses outside it where the guest has run code of its own.
+    written_code: Vec<u16>,
     serves_z88dk: bool,
     exit_status: Option<u8>,
     /// The processor is halted, and stays so until the next request.
@@ -66,6 +70,7 @@ impl BareSystem {
             owner: Owner::unique(),
             schedule: Schedule::default(),
             loaded: Loaded::new(),
+            written_code: Vec::new(),
             serves_z88dk: false,
             exit_status: None,
             is_idle: false,
@@ -110,7 +115,10 @@ impl BareSystem {
             Stop::Breakpoint(address) if !cpu.is_armed(self.owner, Trigger::Execute(address)) => {}
             Stop::Breakpoint(address) if !self.loaded.contains(address) => {
                 match self.loaded.arrival(cpu, self.schedule.led_here(cpu)) {
-                    Arrival::WrittenCode => cpu.disarm(self.owner, Trigger::Execute(address)),
+                    Arrival::WrittenCode => {
+                        cpu.disarm(self.owner, Trigger::Execute(address));
+                        self.written_code.push(address);
+                    }
                     Arrival::Monitor => return Ok(Some(Ending::Monitor)),
                     Arrival::Stray(stray) => return Err(Error::Stray(stray)),
                 }

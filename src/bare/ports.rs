@@ -14,9 +14,9 @@ pub enum Channel {
 
 /// Successive values of an input. The last one stays.
 #[derive(Debug, Default)]
-struct Feed {
+pub(super) struct Feed {
     values: Vec<u8>,
-    taken: usize,
+    pub(super) taken: usize,
 }
 
 /// What the guest wrote to one channel.
@@ -40,8 +40,8 @@ impl Written {
 #[derive(Debug)]
 pub struct Ports {
     /// Indexed by [`Channel::index`], as is `written`.
-    feeds: Vec<Feed>,
-    written: Vec<Written>,
+    pub(super) feeds: Vec<Feed>,
+    pub(super) written: Vec<Written>,
 }
 
 impl Channel {
@@ -98,6 +98,6 @@ impl Ports {
             written.first.push(value);
         }
         written.last = value;
-        written.count += 1;
+        written.count = written.count.saturating_add(1);
     }
 }

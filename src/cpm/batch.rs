@@ -1,12 +1,23 @@
 //! Commands that wait their turn. The CCP adds and runs them. A program can take them as its
 //! input, or cancel them, through the BDOS.
 
-use super::name::Name;
+use serde::{Deserialize, Serialize};
+
+use crate::disk::Name;
 
 /// The file of commands that a program leaves for the CCP.
 pub const CHAIN_FILE: Name = Name::new(*b"$$$     SUB");
 
-#[derive(Debug, Default)]
+/// Where a run is in the commands that a program has left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Chain {
+    None,
+    InProgram,
+    /// The host broke off the run before the next program was loaded.
+    BetweenPrograms,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Batch {
     /// Each line with the number of files that led to it. The next to run is last.
     pub lines: Vec<(Vec<u8>, u8)>,

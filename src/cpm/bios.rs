@@ -1,13 +1,13 @@
-//! The BIOS: its character calls work, and its disk calls fail, since there are no sectors.
-//! So it has nothing to remember between calls.
+//! The BIOS's entries. Its disk calls work on images, and fail on folders, which have no sectors.
 
 use super::error::{Abort, Served};
-use super::host::Device;
 use super::layout::BIOS_ENTRIES;
 use super::peripherals::Peripherals;
-use super::poll::Poll;
-use super::record::CTRL_Z;
+use super::poll;
+use super::sectors::NO_SECTORS;
 use crate::Cpu;
+use crate::console::Device;
+use crate::disk::record::CTRL_Z;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Entry {
@@ -49,7 +49,7 @@ pub fn serve(cpu: &mut Cpu, io: &mut Peripherals, index: u16) -> Served<()> {
     let entry = Entry::TABLE[usize::from(index)];
     let argument = cpu.registers().c;
     if entry == Entry::Const {
-        let ready = io.console.key_ready(cpu, io.host, Poll::Bios)?;
+        let ready = io.console.key_ready(cpu, io.host, poll::BIOS)?;
         cpu.registers_mut().a = if ready { 0xFF } else { 0 };
         if io.trace_calls && ready {
             io.host.trace("BIOS CONST -> FF");
@@ -67,7 +67,7 @@ pub fn serve(cpu: &mut Cpu, io: &mut Peripherals, index: u16) -> Served<()> {
             (Entry::Conout | Entry::List | Entry::Punch, _) => {
                 format!(" '{}'", argument.escape_ascii())
             }
-            (Entry::Seldsk, _) => " -> 0000".to_owned(),
+            (Entry::Seldsk, _) => format!(" -> {:04X}", cpu.registers().hl()),
             (_, Ok(Some(byte))) => format!(" -> {byte:02X}"),
             _ => String::new(),
         };
@@ -78,7 +78,7 @@ pub fn serve(cpu: &mut Cpu, io: &mut Peripherals, index: u16) -> Served<()> {
 
 /// Returns the value for A, if the entry has one.
 fn perform(cpu: &mut Cpu, io: &mut Peripherals, entry: Entry) -> Served<Option<u8>> {
-    let registers = cpu.registers_mut();
+    let registers = *cpu.registers();
     match entry {
         Entry::Boot | Entry::Wboot => return Err(Abort::Exit),
         Entry::Conin => return io.console.key(io.host).map(Some),
@@ -87,19 +87,30 @@ fn perform(cpu: &mut Cpu, io: &mut Peripherals, entry: Entry) -> Served<Option<u
         Entry::Punch => io.host.send(Device::Punch, registers.c)?,
         Entry::Reader => return Ok(Some(io.host.reader()?.unwrap_or(CTRL_Z))),
         Entry::Listst => return Ok(Some(0xFF)),
-        Entry::Sectran => registers.set_hl(registers.bc()),
-        // These only prepare a transfer, and have no way to fail.
-        Entry::Const | Entry::Home | Entry::Settrk | Entry::Setsec | Entry::Setdma => {}
-        Entry::Seldsk | Entry::Read | Entry::Write => {
-            io.warnings.once(format!(
-                "BIOS {} is not supported: drives are folders, which have no sectors",
-                entry.name()
-            ));
-            if entry != Entry::Seldsk {
-                return Ok(Some(1));
+        Entry::Const => {}
+        Entry::Home => io.sectors.track = 0,
+        Entry::Settrk => io.sectors.track = registers.bc(),
+        Entry::Setsec => io.sectors.sector = registers.bc(),
+        Entry::Setdma => io.sectors.dma = registers.bc(),
+        Entry::Sectran => {
+            let sector = io.sectors.translate(cpu, io.drives, registers.bc(), registers.de());
+            cpu.registers_mut().set_hl(sector);
+        }
+        Entry::Seldsk => {
+            let header = io.sectors.select(cpu, io.drives, registers.c);
+            cpu.registers_mut().set_hl(header.unwrap_or(0));
+            if header.is_none() {
+                warn(io, entry, NO_SECTORS);
             }
-            registers.set_hl(0);
+        }
+        Entry::Read | Entry::Write => {
+            let result = io.sectors.transfer(cpu, io.drives, entry == Entry::Write);
+            return Ok(Some(result.map_err(|cause| warn(io, entry, &cause)).is_err().into()));
         }
     }
     Ok(None)
+}
+
+fn warn(io: &mut Peripherals, entry: Entry, cause: &str) {
+    io.warnings.once(format!("BIOS {} failed: {cause}", entry.name()));
 }

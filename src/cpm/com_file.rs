@@ -41,8 +41,8 @@ pub fn identify(bytes: &[u8]) -> Option<&'static str> {
         }
         [b'P', b'K', 3, 4, ..] => "this is a ZIP archive, not a program; unpack it with unzip",
         _ if is_disk_image(bytes) => {
-            "this is a disk image, not a program; copy its files into a folder with cpmtools \
-             (cpmls, cpmcp)"
+            "this is a disk image, not a program; boot it, make it a drive, or copy its files out \
+             with `jit85 disk` or cpmtools"
         }
         _ => return None,
     })

@@ -2,17 +2,27 @@
 
 use std::path::PathBuf;
 
-/// The folders and policies of a [`Machine`](super::Machine). It starts with no drives.
+use crate::disk::Format;
+
+/// The drives and policies of a [`Machine`](super::Machine). It starts with no drives.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Config {
-    pub(super) drives: Vec<(char, PathBuf)>,
+    pub(super) drives: Vec<(char, Source)>,
+    pub(super) read_only_images: bool,
     pub(super) path: Vec<PathBuf>,
     pub(super) fail_on: Vec<String>,
     pub(super) text: Text,
     pub(super) lowercase: bool,
     pub(super) trace_calls: bool,
     pub(super) allow_undocumented: bool,
+}
+
+/// What stands behind a drive.
+#[derive(Clone, Debug)]
+pub(super) enum Source {
+    Folder(PathBuf),
+    Image(PathBuf, Option<Format>),
 }
 
 /// Which files the guest reads with CR LF line ends, a final Ctrl-Z and no byte-order mark,
@@ -40,7 +50,19 @@ impl Config {
 
     /// Maps a drive, `A` to `P`, to a folder. A later mapping of the same letter wins.
     pub fn drive(mut self, letter: char, folder: impl Into<PathBuf>) -> Self {
-        self.drives.push((letter, folder.into()));
+        self.drives.push((letter, Source::Folder(folder.into())));
+        self
+    }
+
+    /// Maps a drive to a disk image. Without a format, its size must be that of a built-in one.
+    pub fn image(mut self, letter: char, file: impl Into<PathBuf>, format: Option<Format>) -> Self {
+        self.drives.push((letter, Source::Image(file.into(), format)));
+        self
+    }
+
+    /// Opens images for reading alone, so that several machines can share them.
+    pub fn read_only_images(mut self, on: bool) -> Self {
+        self.read_only_images = on;
         self
     }
 

@@ -1,12 +1,13 @@
 //! The console as the BDOS presents it: tabs, echo, line editing and status.
 
 use std::io;
-use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
 
 use super::error::{Abort, Served};
-use super::host::{Device, Host};
-use super::poll::{Poll, Polls, Waiting};
+use super::poll::Countdown;
 use crate::Cpu;
+use crate::console::{Device, Host, Line, Poll};
 
 const CTRL_C: u8 = 0x03;
 const CTRL_E: u8 = 0x05;
@@ -17,61 +18,67 @@ const CTRL_U: u8 = 0x15;
 const CTRL_X: u8 = 0x18;
 const DELETE: u8 = 0x7F;
 
-const LONG_WAIT: Duration = Duration::from_millis(500);
-/// A guest that counts while it waits at a keyboard is slowed to 4 MHz, to rest the host.
-const IDLE_T_STATE: Duration = Duration::from_nanos(250);
-/// It is not slowed while it takes more T-states than this for each poll: that is work.
-const IDLE_T_STATES_PER_POLL: u64 = 2000;
-
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Console {
-    pub polls: Polls,
-    /// A script's key that a status poll has announced. A keyboard keeps its own, since the
-    /// program may end without taking it.
-    announced: Option<u8>,
-    after_return: bool,
-    /// The clock and the poll count when an idle guest last polled.
-    idle_since: Option<(u64, u64)>,
+    pub line: Line,
+    countdown: Countdown,
     column: u8,
-    last_printed: Option<u8>,
     echo_to_printer: bool,
-    watch: FailureWatch,
+    /// The keys of a line that is being read, each with the columns that its echo took. A call
+    /// that was broken off goes on from here.
+    typed: Vec<(u8, u8)>,
 }
 
 impl Console {
     pub fn new(fail_on: Vec<String>) -> Self {
-        Self { watch: FailureWatch::new(fail_on), ..Self::default() }
+        Self { line: Line::new(fail_on), ..Self::default() }
     }
 
-    /// The text of failure that a program has printed, if one has.
-    pub fn failure(&self) -> Option<&str> {
-        self.watch.found.map(|index| self.watch.texts[index].as_str())
+    pub fn restore(&mut self, saved: Self) {
+        let mut line = std::mem::take(&mut self.line);
+        line.restore(saved.line);
+        *self = Self { line, ..saved };
     }
 
-    pub fn forget_failure(&mut self) {
-        self.watch.found = None;
-        self.watch.recent.clear();
+    /// Makes ready for a new program.
+    pub fn start(&mut self, cpu: &mut Cpu) {
+        self.typed.clear();
+        self.line.failure.forget();
+        self.line.stop_polling();
+        self.countdown.set(cpu, 1);
+    }
+
+    /// Drops a line whose reading was broken off.
+    pub fn forget_typed(&mut self) {
+        self.typed.clear();
     }
 
     /// Ends a row of polls.
     pub fn stop_polling(&mut self, cpu: &mut Cpu, host: &dyn Host) {
-        self.idle_since = None;
-        self.polls.restart(cpu);
-        if self.announced.is_some() || host.is_interactive() {
-            self.polls.trap_next(cpu);
-        }
+        self.line.stop_polling();
+        let may_find_key = self.line.has_announced() || host.is_interactive();
+        self.countdown.set(cpu, if may_find_key { 1 } else { self.line.polls.until_next() });
+    }
+
+    /// The polls in a row so far. It must not be called at a poll's own trap.
+    pub fn polls_in_a_row(&self, cpu: &Cpu) -> u64 {
+        self.line.polls.count().saturating_add(self.countdown.so_far(cpu))
+    }
+
+    /// Makes the next poll come to the host.
+    pub fn trap_next_poll(&mut self, cpu: &mut Cpu) {
+        self.line.polls.add(self.countdown.so_far(cpu));
+        self.countdown.set(cpu, 1);
     }
 
     /// Prints a program's byte unchanged.
     pub fn print_raw(&mut self, host: &mut dyn Host, byte: u8) -> io::Result<()> {
-        self.watch.see(byte);
-        self.last_printed = Some(byte);
-        host.print(byte)
+        self.line.print(host, byte)
     }
 
     /// Prints a program's byte, expanding a tab.
     pub fn print(&mut self, host: &mut dyn Host, byte: u8) -> io::Result<()> {
-        self.watch.see(byte);
+        self.line.failure.see(byte);
         self.show(host, &[byte])
     }
 
@@ -87,8 +94,7 @@ impl Console {
                     ..b' ' | DELETE => self.column,
                     _ => self.column.wrapping_add(1),
                 };
-                self.last_printed = Some(byte);
-                host.print(byte)?;
+                self.line.show(host, byte)?;
                 if self.echo_to_printer {
                     host.send(Device::Printer, byte)?;
                 }
@@ -99,7 +105,7 @@ impl Console {
 
     /// Moves to the start of a line, unless it is there already.
     pub fn fresh_line(&mut self, host: &mut dyn Host) -> io::Result<()> {
-        match self.last_printed {
+        match self.line.last_printed() {
             None | Some(b'\n') => Ok(()),
             Some(_) => self.show(host, b"\r\n"),
         }
@@ -107,19 +113,7 @@ impl Console {
 
     /// Waits for a key, without echo.
     pub fn key(&mut self, host: &mut dyn Host) -> Served<u8> {
-        if let Some(key) = self.announced.take() {
-            return Ok(key);
-        }
-        loop {
-            let byte = host.key()?.ok_or(Abort::EndOfInput)?;
-            let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
-            match byte {
-                b'\n' if host.is_interactive() => return Ok(byte),
-                b'\n' if after_return => {}
-                b'\n' => return Ok(b'\r'),
-                _ => return Ok(byte),
-            }
-        }
+        self.line.key(host)?.ok_or(Abort::EndOfInput)
     }
 
     pub fn key_with_echo(&mut self, host: &mut dyn Host) -> Served<u8> {
@@ -132,76 +126,51 @@ impl Console {
 
     /// Answers a status poll that came to the host.
     pub fn key_ready(&mut self, cpu: &mut Cpu, host: &mut dyn Host, poll: Poll) -> Served<bool> {
-        let at_prompt = !matches!(self.last_printed, Some(b'\r' | b'\n'));
-        let waiting = self.polls.trapped(cpu, poll, at_prompt);
-        let ready = if !host.is_interactive() {
-            if waiting.is_some() {
-                self.announced = Some(self.key(host)?);
-            }
-            self.announced.is_some()
-        } else if waiting == Some(Waiting::Repeats) {
-            while !host.key_ready(LONG_WAIT)? {}
-            true
-        } else {
-            host.key_ready(self.rest(cpu, waiting.is_some()))?
-        };
-        if ready {
-            self.polls.trap_next(cpu);
-        }
-        Ok(ready)
-    }
-
-    /// How long the host may sleep at this poll of a keyboard.
-    fn rest(&mut self, cpu: &Cpu, found_waiting: bool) -> Duration {
-        let before = self.idle_since;
-        let (clock, polls) = (cpu.clock(), self.polls.seen());
-        if found_waiting || before.is_some() {
-            self.idle_since = Some((clock, polls));
-        }
-        let Some((clock_before, polls_before)) = before else { return Duration::ZERO };
-        let t_states = clock.saturating_sub(clock_before);
-        let idle = t_states < (polls - polls_before) * IDLE_T_STATES_PER_POLL;
-        if idle { IDLE_T_STATE * t_states as u32 } else { Duration::ZERO }
+        self.line.polls.add(self.countdown.whole());
+        let ready = self.line.key_ready(cpu, host, poll);
+        let is_idle = matches!(ready, Ok(Some(false)));
+        self.countdown.set(cpu, if is_idle { self.line.polls.until_next() } else { 1 });
+        ready?.ok_or(Abort::EndOfInput)
     }
 
     /// Reads a line of up to `room` characters with CP/M's editing keys.
     pub fn read_line(&mut self, host: &mut dyn Host, room: usize) -> Served<Vec<u8>> {
-        let mut line = Vec::new();
-        // The columns that each character's echo took, to rub it out again.
-        let mut widths: Vec<u8> = Vec::new();
-        while line.len() < room {
+        while self.typed.len() < room {
             match self.key(host)? & 0x7F {
                 b'\r' | b'\n' => break,
                 key @ (BACKSPACE | DELETE | CTRL_U | CTRL_X) => {
                     let whole_line = matches!(key, CTRL_U | CTRL_X);
-                    line.truncate(if whole_line { 0 } else { line.len().saturating_sub(1) });
-                    for width in widths.drain(line.len()..) {
+                    let kept = if whole_line { 0 } else { self.typed.len().saturating_sub(1) };
+                    for (_, width) in self.typed.split_off(kept) {
                         self.show(host, &b"\x08 \x08".repeat(width.into()))?;
                     }
                 }
-                CTRL_C if line.is_empty() => {
+                CTRL_C if self.typed.is_empty() => {
                     self.echo(host, CTRL_C)?;
                     return Err(Abort::Exit);
                 }
                 CTRL_E => {
                     self.show(host, b"\r\n")?;
-                    widths.fill(0);
+                    self.typed.iter_mut().for_each(|(_, width)| *width = 0);
                 }
                 CTRL_R => {
                     self.show(host, b"#\r\n")?;
-                    for (&key, width) in line.iter().zip(&mut widths) {
-                        *width = self.echo(host, key)?;
+                    for (key, _) in std::mem::take(&mut self.typed) {
+                        self.type_key(host, key)?;
                     }
                 }
                 CTRL_P => self.echo_to_printer = !self.echo_to_printer,
-                key => {
-                    line.push(key);
-                    widths.push(self.echo(host, key)?);
-                }
+                key => self.type_key(host, key)?,
             }
         }
         self.show(host, b"\r")?;
-        Ok(line)
+        Ok(self.typed.drain(..).map(|(key, _)| key).collect())
+    }
+
+    fn type_key(&mut self, host: &mut dyn Host, key: u8) -> io::Result<()> {
+        let width = self.echo(host, key)?;
+        self.typed.push((key, width));
+        Ok(())
     }
 
     /// Shows a key of a line, a control character as `^X`, and returns its width.
@@ -212,36 +181,5 @@ impl Console {
             _ => self.show(host, &[b'^', key | 0x40])?,
         }
         Ok(self.column.wrapping_sub(start))
-    }
-}
-
-/// Looks for texts in a program's output. Bit 7 is ignored, as a terminal ignores it.
-#[derive(Debug, Default)]
-struct FailureWatch {
-    texts: Vec<String>,
-    longest: usize,
-    recent: Vec<u8>,
-    found: Option<usize>,
-}
-
-impl FailureWatch {
-    fn new(mut texts: Vec<String>) -> Self {
-        texts.retain(|text| !text.is_empty());
-        let longest = texts.iter().map(String::len).max().unwrap_or(0);
-        Self { texts, longest, ..Self::default() }
-    }
-
-    fn see(&mut self, byte: u8) {
-        if self.texts.is_empty() || self.found.is_some() {
-            return;
-        }
-        if self.recent.len() >= 2 * self.longest {
-            self.recent.drain(..self.longest);
-        }
-        self.recent.push(byte & 0x7F);
-        self.found = self.texts.iter().position(|text| {
-            let printed = self.recent.iter().rev().take(text.len()).copied();
-            printed.eq(text.bytes().rev().map(|byte| byte & 0x7F))
-        });
     }
 }

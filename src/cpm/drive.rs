@@ -2,14 +2,25 @@
 
 use std::fmt;
 
-use super::fcb::Attributes;
-use super::name::Name;
-use super::record::Record;
+use serde::{Deserialize, Serialize};
 
+use super::error::Error;
+use crate::disk::Attributes;
+use crate::disk::Name;
+use crate::disk::record::Record;
+
+pub const DRIVES: usize = 16;
 pub const USERS: u8 = 32;
 
+/// 0 for A:.
+pub fn drive_of(letter: char) -> Result<usize, Error> {
+    ('A'..='P').position(|it| it.eq_ignore_ascii_case(&letter)).ok_or(Error::DriveLetter(letter))
+}
+
 /// Names one user's files on one drive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Area {
     /// 0 for A:.
     pub drive: u8,
@@ -17,6 +28,10 @@ pub struct Area {
 }
 
 impl Area {
+    pub fn is_possible(self) -> bool {
+        usize::from(self.drive) < DRIVES && self.user < USERS
+    }
+
     pub fn letter(self) -> char {
         if self.drive < 26 { char::from(b'A' + self.drive) } else { '?' }
     }
@@ -32,7 +47,7 @@ impl fmt::Display for Area {
 }
 
 /// What the directory says about a file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct FileInfo {
     pub name: Name,
     pub records: u32,
@@ -41,7 +56,8 @@ pub struct FileInfo {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WriteError {
-    NoFile,
+    /// There is no such file, or no room in the directory for more of it.
+    NoEntry,
     /// The disk is full, or the file is read-only or as long as it can be.
     NoRoom,
 }
@@ -65,7 +81,12 @@ pub trait Drive {
     /// Whether one of its own files matches.
     fn owns(&mut self, pattern: Name) -> bool;
 
-    /// The record, if the file is long enough, and the file's size in records.
+    /// Whether a file skips an extent, as one on a disk can after random writes.
+    fn lacks_extent(&mut self, _name: Name, _extent: u32) -> bool {
+        false
+    }
+
+    /// The record, if the file has it, and the file's size in records.
     fn read(&mut self, name: Name, record: u32) -> Option<(Option<Record>, u32)>;
 
     /// Up to `limit` bytes of a file as they are stored, with no conversion of text.
@@ -85,7 +106,4 @@ pub trait Drive {
 
     /// True if some files matched and all have changed.
     fn set_attributes(&mut self, pattern: Name, attributes: Attributes) -> bool;
-
-    /// The blocks that the files of all the drive's users fill.
-    fn blocks_used(&mut self) -> u32;
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::warning::Warning;
+use crate::console::Warning;
 
 /// Why a machine could not be set up, load a program or go on.
 #[derive(Debug, thiserror::Error)]
@@ -20,6 +20,15 @@ pub enum Error {
         path: PathBuf,
         /// What the host system said.
         cause: io::Error,
+    },
+    /// A drive's image cannot be used.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Image {
+        /// The image as it was given.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: crate::disk::Error,
     },
     /// The file is not a program that can be loaded. The text says why.
     #[error("{0}")]

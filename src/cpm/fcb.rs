@@ -1,10 +1,10 @@
 //! The file control block: the whole state of an open file, kept by the guest.
 
 use super::layout::{BLOCKS, DIRECTORY_BLOCKS, RECORDS_PER_BLOCK};
-use super::name::Name;
 use crate::Cpu;
+use crate::disk::record::RECORDS_PER_EXTENT;
+use crate::disk::{Attributes, Name};
 
-pub const RECORDS_PER_EXTENT: u32 = 128;
 /// 8 MB, the most that an FCB can address.
 pub const MAX_RECORDS: u32 = 0x1_0000;
 
@@ -17,27 +17,6 @@ const MAP: usize = 16;
 const NEW_NAME: usize = 17;
 const CR: usize = 32;
 const R0: usize = 33;
-
-/// The top bits of the eleven name bytes, the first byte's lowest.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Attributes(u16);
-
-impl Attributes {
-    const READ_ONLY: u16 = 1 << 8;
-    const SYSTEM: u16 = 1 << 9;
-
-    pub fn is_read_only(self) -> bool {
-        self.0 & Self::READ_ONLY != 0
-    }
-
-    pub fn is_system(self) -> bool {
-        self.0 & Self::SYSTEM != 0
-    }
-
-    pub fn with_read_only(self, on: bool) -> Self {
-        Self(self.0 & !Self::READ_ONLY | if on { Self::READ_ONLY } else { 0 })
-    }
-}
 
 /// How many extents a file has. An empty file has one.
 pub fn extents(records: u32) -> u32 {
@@ -106,14 +85,11 @@ impl Fcb {
     }
 
     pub fn attributes(&self) -> Attributes {
-        let name = &self.0[NAME..EX];
-        Attributes(name.iter().rev().fold(0, |bits, byte| bits << 1 | u16::from(byte >> 7)))
+        Attributes::of(&self.0[NAME..EX])
     }
 
     pub fn set_name(&mut self, name: Name, attributes: Attributes) {
-        for (index, byte) in name.bytes().into_iter().enumerate() {
-            self.0[NAME + index] = byte | ((attributes.0 >> index) as u8) << 7;
-        }
+        self.0[NAME..EX].copy_from_slice(&attributes.mark(name));
     }
 
     /// Whether a search for this FCB finds the entry of that extent.

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! 0000  page zero       FC06  BDOS entry, poll counting   FD00  BIOS jump table, then its traps
-//! 0100  the program     FC80  disk parameter block        FD80  allocation vector, up to FF7F
+//! 0100  the program     FC60  descriptions of disks       FD80  allocation vector, up to FF7F
 //! ```
 //!
 //! A trap is a RET under a breakpoint: the host does the work, and the guest then returns. The
@@ -25,6 +25,12 @@ const BIOS_POLL: u16 = 0xFC40;
 /// How many more status polls the guest answers by itself, plus one. Zero stands for 256.
 pub const POLL_COUNTDOWN: u16 = 0xFCFF;
 pub const DISK_PARAMETERS: u16 = 0xFC80;
+/// These four describe the image that the BIOS selected last.
+pub const BIOS_DISK_PARAMETERS: u16 = 0xFC60;
+pub const DISK_HEADER: u16 = 0xFC70;
+pub const SKEW_TABLE: u16 = 0xFC90;
+pub const DIRECTORY_BUFFER: u16 = 0xFF00;
+pub const SKEW_TABLE_SIZE: usize = (POLL_COUNTDOWN - SKEW_TABLE) as usize;
 pub const BIOS: u16 = 0xFD00;
 pub const BIOS_ENTRIES: u16 = 17;
 pub const BIOS_TRAPS: u16 = 0xFD40;
@@ -37,12 +43,12 @@ pub const SYSTEM_NAMES: &[(&str, u16)] = &[("BDOS", BDOS), ("CONST", BIOS_POLL),
 
 pub const MAX_PROGRAM_SIZE: usize = (SYSTEM - PROGRAM) as usize;
 
-/// The disk that every drive claims to be: 8 MB in blocks of 2 KB, 16 of them directory.
+/// The disk that every folder claims to be: 8 MB in blocks of 2 KB, 16 of them directory.
 pub const BLOCKS: u32 = 4096;
 pub const DIRECTORY_BLOCKS: u32 = 16;
 pub const RECORDS_PER_BLOCK: u32 = 16;
 /// SPT, BSH, BLM, EXM, DSM, DRM, AL0, AL1, CKS and OFF.
-const DISK_PARAMETER_BLOCK: [u8; 15] =
+pub const DISK_PARAMETER_BLOCK: [u8; 15] =
     [0x40, 0, 4, 0x0F, 0, 0xFF, 0x0F, 0xFF, 0x03, 0xFF, 0xFF, 0, 0, 0, 0];
 
 const CONST_ENTRY: u16 = 2;
@@ -103,15 +109,20 @@ pub fn install(cpu: &mut Cpu, owner: Owner) {
     cpu.load(0, &jump(BIOS + 3));
     cpu.load(5, &jump(BDOS));
     cpu.load(BDOS, &BDOS_CODE);
-    cpu.arm(owner, Trigger::Execute(BDOS_TRAP));
     cpu.load(BIOS_POLL, &BIOS_POLL_CODE);
     cpu.load(DISK_PARAMETERS, &DISK_PARAMETER_BLOCK);
     for entry in 0..BIOS_ENTRIES {
         let trap = BIOS_TRAPS + entry;
         cpu.load(BIOS + 3 * entry, &jump(if entry == CONST_ENTRY { BIOS_POLL } else { trap }));
         cpu.poke(trap, RET);
-        cpu.arm(owner, Trigger::Execute(trap));
     }
     // A program that returns goes to address 0.
     cpu.load(STACK, &[0, 0]);
+    arm_traps(cpu, owner);
+}
+
+pub fn arm_traps(cpu: &mut Cpu, owner: Owner) {
+    for trap in (BIOS_TRAPS..BIOS_TRAPS + BIOS_ENTRIES).chain([BDOS_TRAP]) {
+        cpu.arm(owner, Trigger::Execute(trap));
+    }
 }

@@ -2,18 +2,19 @@
 
 use std::time::Duration;
 
+use super::batch::Chain;
 use super::bdos::Bdos;
 use super::ccp::Ccp;
 use super::config::Config;
 use super::console::Console;
 use super::drive::Area;
+use super::drives::Drives;
 use super::error::{Abort, Error, Served};
-use super::folders::Folders;
-use super::host::Host;
-use super::name::Spec;
 use super::peripherals::Shared;
-use super::warning::Warning;
+use super::sectors::Sectors;
 use super::{bios, com_file, layout};
+use crate::console::{Host, warn_of_z80};
+use crate::disk::Spec;
 use crate::system::{Ending, Runner, System};
 use crate::{Bus, Cpu, Owner, Registers, Stop};
 
@@ -36,24 +37,27 @@ pub enum End {
 /// A CP/M 2.2 system for one [`Cpu`], which must have plain RAM and be run with `()` as its bus.
 #[derive(Debug)]
 pub struct Machine {
-    bdos: Bdos,
+    pub(super) bdos: Bdos,
     pub(super) ccp: Ccp,
     pub(super) shared: Shared,
+    pub(super) chain: Chain,
     /// Of the breakpoints that are system calls.
-    owner: Owner,
-    warn_of_z80: bool,
+    pub(super) owner: Owner,
+    pub(super) warn_of_z80: bool,
 }
 
 impl Machine {
-    /// Opens the folders of `config`.
+    /// Opens the folders and images of `config`.
     pub fn new(config: Config) -> Result<Self, Error> {
         Ok(Self {
             bdos: Bdos::new(Area::default()),
             ccp: Ccp::default(),
+            chain: Chain::None,
             owner: Owner::unique(),
             warn_of_z80: !config.allow_undocumented,
             shared: Shared {
-                folders: Folders::new(&config)?,
+                drives: Drives::new(&config)?,
+                sectors: Sectors::new(0),
                 console: Console::new(config.fail_on),
                 batch: Default::default(),
                 warnings: Default::default(),
@@ -146,8 +150,8 @@ impl Machine {
                 bios::serve(cpu, &mut self.shared.with(host), address - layout::BIOS_TRAPS)
             }
             Stop::Halted => return Ok(Some(Ending::Halted)),
-            Stop::Undocumented(address) if self.warn_of_z80 => {
-                self.warn_of_z80(cpu, host, address);
+            Stop::Undocumented(_) if std::mem::take(&mut self.warn_of_z80) => {
+                warn_of_z80(cpu, host);
                 Ok(())
             }
             Stop::Deadline => self.look_for_key(cpu, host),
@@ -169,12 +173,9 @@ impl Machine {
     /// [`Config::fail_on`], or set a failing return code with function 108.
     pub fn failure(&self) -> Option<String> {
         let code = self.bdos.return_code;
-        match self.shared.console.failure() {
-            Some(text) => Some(format!("the program printed {text:?}")),
-            None => FAILING_CODES
-                .contains(&code)
-                .then(|| format!("the program set the return code {code:04X}h")),
-        }
+        let by_code = || format!("the program set the return code {code:04X}h");
+        let printed = self.shared.console.line.failure.verdict();
+        printed.or_else(|| FAILING_CODES.contains(&code).then(by_code))
     }
 
     /// Whether the machine keeps a breakpoint at this address.
@@ -213,18 +214,17 @@ impl Machine {
         if self.warn_of_z80 {
             cpu.stop_on_undocumented(true);
         }
-        self.bdos = Bdos::new(self.ccp.home);
-        self.shared.folders.close_all();
-        self.shared.console.forget_failure();
-        self.shared.console.polls.restart(cpu);
-        self.shared.console.polls.trap_next(cpu);
+        (self.bdos, self.chain) = (Bdos::new(self.ccp.home), Chain::None);
+        self.shared.drives.close_all();
+        self.shared.sectors = Sectors::new(self.ccp.home.drive);
+        self.shared.console.start(cpu);
         Ok(())
     }
 
     /// Programs change the prompt's drive and user through page zero.
     fn return_to_prompt(&mut self, cpu: &Cpu) {
         let byte = cpu.peek(layout::USER_AND_DRIVE);
-        if self.shared.folders.is_mapped(byte & 0x0F) {
+        if self.shared.drives.is_mapped(byte & 0x0F) {
             self.ccp.home = Area { drive: byte & 0x0F, user: byte >> 4 };
         }
     }
@@ -233,18 +233,11 @@ impl Machine {
         // A program that never polls leaves the keyboard alone. One that is already inside the
         // counting code must not have its count changed.
         let polling =
-            cpu.registers().pc < layout::SYSTEM && self.shared.console.polls.in_a_row(cpu) > 0;
+            cpu.registers().pc < layout::SYSTEM && self.shared.console.polls_in_a_row(cpu) > 0;
         if host.is_interactive() && polling && host.key_ready(Duration::ZERO)? {
-            self.shared.console.polls.trap_next(cpu);
+            self.shared.console.trap_next_poll(cpu);
         }
         Ok(())
-    }
-
-    fn warn_of_z80(&mut self, cpu: &mut Cpu, host: &mut dyn Host, address: u16) {
-        self.warn_of_z80 = false;
-        cpu.stop_on_undocumented(false);
-        let (model, opcode) = (cpu.model(), cpu.peek(address));
-        host.warning(&Warning::Undocumented { model, opcode, address });
     }
 }
 

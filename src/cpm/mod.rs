@@ -1,9 +1,9 @@
-//! CP/M 2.2 on host folders, with no disk images and no system files.
+//! CP/M 2.2 on host folders and disk images, with no system files.
 //!
 //! ```text
 //!  guest --CALL 5--> resident code --breakpoint--> BDOS --+--> Host     console, printer
 //!                    (counts polls) \------------> BIOS --+
-//!  command line ---------------------------------> CCP  --+--> drives   folders, A: to P:
+//!  command line ---------------------------------> CCP  --+--> drives   A: to P:
 //! ```
 //!
 //! The caller owns the [`Cpu`](crate::Cpu). A [`Machine`] loads a program into it and serves the
@@ -33,26 +33,27 @@ mod com_file;
 mod config;
 mod console;
 mod drive;
+mod drives;
 mod error;
 mod fcb;
 mod folders;
-mod host;
 mod layout;
 mod machine;
-mod name;
+mod mounted;
 mod peripherals;
 mod poll;
-mod record;
+mod saved;
+mod sectors;
 mod session;
 mod text;
-mod warning;
 
 pub use ccp::Command;
 pub use com_file::identify;
 pub use config::{Config, Text};
 pub use error::Error;
-pub use host::{Device, Host, Script};
 pub use layout::SYSTEM_NAMES;
 pub use machine::{End, Machine};
 pub use session::Session;
-pub use warning::Warning;
+pub use text::{text_for_guest, text_for_host};
+
+pub use crate::console::{Device, Host, Script, Warning};

@@ -3,58 +3,58 @@
 use super::batch::Batch;
 use super::console::Console;
 use super::drive::{Area, Drive};
+use super::drives::Drives;
 use super::error::Error;
-use super::folders::Folders;
-use super::host::Host;
-use super::warning::Warnings;
+use super::sectors::Sectors;
 use crate::Cpu;
+use crate::console::Host;
+use crate::console::Warnings;
 
 /// The state behind [`Peripherals`], which lasts from one call to the next.
 #[derive(Debug)]
 pub struct Shared {
     pub console: Console,
     pub batch: Batch,
-    pub folders: Folders,
+    pub drives: Drives,
+    pub sectors: Sectors,
     pub warnings: Warnings,
     pub trace_calls: bool,
 }
 
 impl Shared {
     pub fn with<'a>(&'a mut self, host: &'a mut dyn Host) -> Peripherals<'a> {
-        let Self { console, batch, folders, warnings, trace_calls } = self;
-        Peripherals { host, console, batch, folders, warnings, trace_calls: *trace_calls }
+        let Self { console, batch, drives, sectors, warnings, trace_calls } = self;
+        Peripherals { host, console, batch, drives, sectors, warnings, trace_calls: *trace_calls }
     }
 
     #[inline]
     pub fn pass_on_warnings(&mut self, host: &mut dyn Host) {
-        for warnings in [&mut self.warnings, &mut self.folders.warnings] {
-            // This follows every system call, and nearly always finds nothing.
-            if warnings.are_pending() {
-                warnings.take().iter().for_each(|warning| host.warning(warning));
-            }
-        }
+        self.warnings.pass_on(host);
+        self.drives.folders.warnings.pass_on(host);
     }
 }
 
 /// All that one call can reach beside the CPU. Whatever it learns from outside comes through
-/// `host` or [`Self::drive`].
+/// `host` or `drives`.
 pub struct Peripherals<'a> {
     pub host: &'a mut dyn Host,
     pub console: &'a mut Console,
     pub batch: &'a mut Batch,
     pub warnings: &'a mut Warnings,
     pub trace_calls: bool,
-    folders: &'a mut Folders,
+    pub drives: &'a mut Drives,
+    pub sectors: &'a mut Sectors,
 }
 
 impl Peripherals<'_> {
-    pub fn drive(&mut self, area: Area) -> &mut dyn Drive {
-        self.folders.select(area)
+    /// Lends one user's files on one drive to `call`.
+    pub fn on<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T {
+        self.drives.with(area, call)
     }
 
     /// Fails as the real BDOS does if a drive, 0 for A:, is not there.
     pub fn require_drive(&mut self, drive: u8) -> Result<(), Error> {
-        if self.folders.is_mapped(drive) {
+        if self.drives.is_mapped(drive) {
             return Ok(());
         }
         Err(match self.announce_disk_error(drive, "Select")? {
@@ -73,7 +73,7 @@ impl Peripherals<'_> {
     /// Traces the polls that guest code has answered since the last call.
     pub fn trace_polls(&mut self, cpu: &Cpu) {
         if self.trace_calls {
-            match self.console.polls.in_a_row(cpu) {
+            match self.console.polls_in_a_row(cpu) {
                 0 => {}
                 1 => self.host.trace("console status, 1 poll"),
                 polls => self.host.trace(&format!("console status, {polls} polls")),

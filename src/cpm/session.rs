@@ -4,18 +4,14 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::batch::CHAIN_FILE;
+use super::batch::{CHAIN_FILE, Chain};
 use super::ccp::{self, Action, Command};
 use super::error::{Abort, Error};
-use super::host::Host;
 use super::machine::Machine;
 use super::{com_file, layout};
+use crate::console::{Host, next_tick};
 use crate::system::{Ending, System};
 use crate::{Bus, Cpu, Stop};
-
-/// T-states between two [ticks](Host::tick).
-const SLICE: u64 = 1 << 24;
-const INTERACTIVE_SLICE: u64 = 1 << 22;
 
 /// CP/M as a [`System`], with its command processor.
 ///
@@ -30,14 +26,13 @@ pub struct Session<H> {
     pub host: H,
     /// Whether a run goes on with the commands that its program leaves. It is on at first.
     pub chain: bool,
-    is_chaining: bool,
-    next_tick: u64,
+    pub(super) next_tick: u64,
 }
 
 impl<H: Host> Session<H> {
     /// Joins the two.
     pub fn new(machine: Machine, host: H) -> Self {
-        Self { machine, host, chain: true, is_chaining: false, next_tick: 0 }
+        Self { machine, host, chain: true, next_tick: 0 }
     }
 
     /// As [`Machine::load`], for the file that `path` names on the host. If there is none and
@@ -51,7 +46,7 @@ impl<H: Host> Session<H> {
                 let Machine { ccp, shared, .. } = &mut self.machine;
                 let io = &mut shared.with(&mut self.host);
                 let found = path.to_str().and_then(|word| ccp.find_program(io, word));
-                bytes = found.ok_or_else(|| match shared.folders.warnings.take().pop() {
+                bytes = found.ok_or_else(|| match shared.drives.folders.warnings.take().pop() {
                     Some(warning) => Error::Hidden(warning),
                     None => Error::Program("no such file".into()),
                 })?;
@@ -92,9 +87,14 @@ impl<H: Host> Session<H> {
     pub fn command(&mut self, cpu: &mut Cpu, line: &str) -> Result<Command, Error> {
         // A batch of built-in commands never reaches the runner.
         self.host.tick()?;
+        self.execute(cpu, line)
+    }
+
+    fn execute(&mut self, cpu: &mut Cpu, line: &str) -> Result<Command, Error> {
         let Machine { ccp, shared, .. } = &mut self.machine;
-        shared.folders.warnings.forget();
-        shared.folders.close_all();
+        shared.console.forget_typed();
+        shared.drives.folders.warnings.forget();
+        shared.drives.close_all();
         let action = ccp.execute(cpu, &mut shared.with(&mut self.host), line);
         shared.pass_on_warnings(&mut self.host);
         match action {
@@ -114,11 +114,12 @@ impl<H: Host> Session<H> {
     pub fn cancel_submitted(&mut self) {
         let Machine { ccp, shared, .. } = &mut self.machine;
         ccp.cancel_submitted(&mut shared.with(&mut self.host));
+        self.machine.chain = Chain::None;
     }
 
     /// Whether the last program wrote a `$$$.SUB`, and so expects its commands to be run.
     pub fn has_left_commands(&self) -> bool {
-        self.machine.shared.folders.was_written(CHAIN_FILE)
+        self.machine.shared.drives.was_written(CHAIN_FILE)
     }
 
     /// Shows a command that nobody typed, so that the output reads as if somebody had.
@@ -131,19 +132,37 @@ impl<H: Host> Session<H> {
 
     /// Goes on with the commands that a program has left. True if one has loaded another program.
     fn load_next(&mut self, cpu: &mut Cpu) -> Result<bool, Error> {
-        self.is_chaining |= self.has_left_commands();
-        while self.is_chaining
-            && let Some(line) = self.next_submitted()?
-        {
-            match self.command(cpu, &line)? {
-                Command::Loaded => return Ok(true),
-                Command::Done => {}
-                Command::Exit => break,
-                Command::Rejected => return Err(Error::Command(line)),
+        if self.machine.chain == Chain::None && !self.has_left_commands() {
+            return Ok(false);
+        }
+        let loaded = self.run_commands(cpu);
+        self.machine.chain = match loaded {
+            Ok(true) => Chain::InProgram,
+            Err(Error::Host(_)) => Chain::BetweenPrograms,
+            _ => Chain::None,
+        };
+        loaded
+    }
+
+    fn run_commands(&mut self, cpu: &mut Cpu) -> Result<bool, Error> {
+        loop {
+            self.host.tick()?;
+            let Some(line) = self.next_submitted()? else { return Ok(false) };
+            match self.execute(cpu, &line) {
+                Ok(Command::Loaded) => return Ok(true),
+                Ok(Command::Done) => {}
+                Ok(Command::Exit) => return Ok(false),
+                Ok(Command::Rejected) => return Err(Error::Command(line)),
+                Err(error) => {
+                    // A question that was broken off is asked again, if the run goes on.
+                    let batch = &mut self.machine.shared.batch;
+                    if matches!(error, Error::Host(_)) {
+                        batch.lines.push((line.into_bytes(), batch.nesting));
+                    }
+                    return Err(error);
+                }
             }
         }
-        self.is_chaining = false;
-        Ok(false)
     }
 }
 
@@ -162,10 +181,12 @@ impl<H: Host> System for Session<H> {
     }
 
     fn serve(&mut self, cpu: &mut Cpu, stop: Stop) -> Result<Option<Ending>, Error> {
-        let ending = self.machine.serve(cpu, &mut self.host, stop)?;
+        let ending = match self.machine.chain {
+            Chain::BetweenPrograms => Some(Ending::Exit(0)),
+            _ => self.machine.serve(cpu, &mut self.host, stop)?,
+        };
         if stop == Stop::Deadline {
-            let slice = if self.host.is_interactive() { INTERACTIVE_SLICE } else { SLICE };
-            self.next_tick = cpu.clock() + slice;
+            self.next_tick = next_tick(cpu, &self.host);
             self.host.tick()?;
         }
         let succeeded = ending == Some(Ending::Exit(0)) && self.machine.failure().is_none();

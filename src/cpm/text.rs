@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::config::Text;
-use super::name::Name;
-use super::record::{CTRL_Z, RECORD_SIZE};
+use crate::disk::Name;
+use crate::disk::record::{CTRL_Z, RECORD_SIZE};
 
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -82,6 +82,21 @@ pub fn convert(bytes: &[u8]) -> Option<Vec<u8>> {
         converted.push(CTRL_Z);
     }
     (converted != bytes).then_some(converted)
+}
+
+/// A text file of today with CR LF line ends and no byte-order mark. Anything else is unchanged.
+pub fn text_for_guest(bytes: Vec<u8>) -> Vec<u8> {
+    convert(&bytes).unwrap_or(bytes)
+}
+
+/// A CP/M text up to its Ctrl-Z, with LF line ends. Anything else is unchanged.
+pub fn text_for_host(bytes: Vec<u8>) -> Vec<u8> {
+    let text = bytes.split(|&byte| byte == CTRL_Z).next().unwrap_or_default();
+    if !is_text(text) || bytes.len() - text.len() > RECORD_SIZE {
+        return bytes;
+    }
+    let is_kept = |&index: &usize| !text[index..].starts_with(b"\r\n");
+    (0..text.len()).filter(is_kept).map(|index| text[index]).collect()
 }
 
 /// Splits a file into its text, without a byte-order mark, and its end from Ctrl-Z on. Gives

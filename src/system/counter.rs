@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use super::observer::Observer;
 use crate::Cpu;
 
-/// The figures of a run, from where measuring began.
+/// The figures of a run, from where measuring began. In a resumed run, compiled instructions and
+/// time count from where it was resumed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
@@ -52,6 +53,11 @@ fn since(start: Counts, cpu: &Cpu, time: Duration) -> Counts {
 impl Observer for Counter {
     fn begin(&mut self, cpu: &Cpu) {
         self.start = Some((since(Counts::default(), cpu, Duration::ZERO), Instant::now()));
+    }
+
+    fn resume(&mut self, cpu: &Cpu, clock: u64, instructions: u64) {
+        let now = since(Counts::default(), cpu, Duration::ZERO);
+        self.start = Some((Counts { t_states: clock, instructions, ..now }, Instant::now()));
     }
 
     fn end(&mut self, cpu: &Cpu) {

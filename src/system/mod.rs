@@ -33,7 +33,11 @@ mod counter;
 mod ending;
 mod observer;
 mod pacer;
+#[cfg(feature = "save")]
+mod resumable;
 mod runner;
+#[cfg(feature = "save")]
+mod saved;
 mod trace;
 mod wiring;
 
@@ -41,6 +45,12 @@ pub use counter::{Counter, Counts};
 pub use ending::Ending;
 pub use observer::Observer;
 pub use pacer::Pacer;
+#[cfg(feature = "save")]
+pub use resumable::{Fingerprint, Resumable, ResumeError};
+#[cfg(feature = "save")]
+pub(crate) use resumable::{decode, encode};
 pub use runner::Runner;
+#[cfg(feature = "save")]
+pub use saved::SavedRun;
 pub use trace::Trace;
 pub use wiring::System;

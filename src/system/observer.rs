@@ -9,6 +9,12 @@ pub trait Observer {
     /// Measuring begins: at the start, or at [`Runner::count_from`](super::Runner::count_from).
     fn begin(&mut self, cpu: &Cpu) {}
 
+    /// A saved run goes on, whose measuring began at this clock and instruction count. The default
+    /// [begins](Self::begin) here.
+    fn resume(&mut self, cpu: &Cpu, clock: u64, instructions: u64) {
+        self.begin(cpu);
+    }
+
     /// Whether it needs every instruction once measuring has begun. If no observer does, the
     /// guest runs at full speed.
     fn follows_steps(&self) -> bool {

@@ -16,7 +16,10 @@ pub struct Runner {
     stop_at: Vec<u16>,
     count_from: Option<u16>,
     max_clock: Option<u64>,
-    is_measuring: bool,
+    /// The clock and the instruction count when measuring began.
+    began: Option<(u64, u64)>,
+    /// The observers have yet to hear that it began in a saved run.
+    is_resuming: bool,
     /// The stop that ended the last run before the system saw it. The CPU will not repeat it.
     unserved: Option<(Stop, Position)>,
 }
@@ -59,12 +62,16 @@ impl Runner {
         observers: &mut [&mut dyn Observer],
     ) -> Result<Ending, S::Error> {
         let owner = Owner::unique();
-        let start = self.count_from.filter(|_| !self.is_measuring);
+        let start = self.count_from.filter(|_| self.began.is_none());
         for &address in self.stop_at.iter().chain(&start) {
             cpu.arm(owner, Trigger::Execute(address));
         }
-        if !self.is_measuring && start.is_none() {
-            self.begin(cpu, observers);
+        match (self.began, std::mem::take(&mut self.is_resuming)) {
+            (None, _) if start.is_none() => self.begin(cpu, observers),
+            (Some((clock, instructions)), true) => {
+                observers.iter_mut().for_each(|observer| observer.resume(cpu, clock, instructions));
+            }
+            _ => {}
         }
         let ending = self.run_slices(cpu, system, observers, owner);
         cpu.disarm_all(owner);
@@ -89,7 +96,8 @@ impl Runner {
         loop {
             let deadline = limit.min(slicing.deadline).min(system.deadline(cpu));
             let stop = slicing.run(cpu, system.bus(), deadline, observers);
-            let begins = !self.is_measuring && self.count_from.map(Stop::Breakpoint) == Some(stop);
+            let begins =
+                self.began.is_none() && self.count_from.map(Stop::Breakpoint) == Some(stop);
             if begins {
                 self.begin(cpu, observers);
                 let address = cpu.registers().pc;
@@ -118,7 +126,7 @@ impl Runner {
     }
 
     fn begin(&mut self, cpu: &Cpu, observers: &mut [&mut dyn Observer]) {
-        self.is_measuring = true;
+        self.began = Some((cpu.clock(), cpu.instructions()));
         observers.iter_mut().for_each(|observer| observer.begin(cpu));
     }
 
@@ -135,11 +143,27 @@ impl Runner {
     }
 
     fn slicing(&self, cpu: &Cpu, observers: &[&mut dyn Observer]) -> Slicing {
-        let follows = |&index: &usize| self.is_measuring && observers[index].follows_steps();
+        let follows = |&index: &usize| self.began.is_some() && observers[index].follows_steps();
         Slicing {
             deadline: observers.iter().map(|it| it.deadline(cpu)).min().unwrap_or(u64::MAX),
             followers: (0..observers.len()).filter(follows).collect(),
         }
+    }
+}
+
+#[cfg(feature = "save")]
+impl Runner {
+    pub(super) fn began(&self) -> Option<(u64, u64)> {
+        self.began
+    }
+
+    pub(super) fn unserved(&self, cpu: &Cpu) -> Option<Stop> {
+        self.unserved.filter(|&(_, at)| at == position(cpu)).map(|(stop, _)| stop)
+    }
+
+    pub(super) fn resume(&mut self, cpu: &Cpu, began: Option<(u64, u64)>, unserved: Option<Stop>) {
+        (self.began, self.is_resuming) = (began, true);
+        self.unserved = unserved.map(|stop| (stop, position(cpu)));
     }
 }
 

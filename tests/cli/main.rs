@@ -1,4 +1,4 @@
-//! The `jit85 run` and `jit85 bench` commands, as their users call them.
+//! The commands `run`, `boot`, `disk` and `bench`, as their users call them.
 //!
 //! Expected T-states are sums of the figures in Intel's 8085 data sheet.
 
@@ -6,12 +6,15 @@
 
 mod bare;
 mod bench;
+mod boot;
 mod counting;
 mod cpm;
+mod disks;
 mod interrupts;
 mod manuals;
 mod profile;
 mod programs;
 mod refusals;
+mod saving;
 mod support;
 mod z88dk;

@@ -44,3 +44,9 @@ fn the_examples_of_the_command_line_hold() {
 fn the_examples_of_benchmarking_hold() {
     check("benchmarking.md");
 }
+
+#[test]
+fn the_examples_of_disks_and_saved_runs_hold() {
+    check("disks.md");
+    check("saving.md");
+}

@@ -1,5 +1,7 @@
 //! Arguments that several subcommands share. Addresses and bytes are hexadecimal, counts decimal.
 
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 use jit85::program::parse_hex;
 use jit85::{Compile, Cpu, Engine, Model, Options};
@@ -100,6 +102,19 @@ pub fn retire(cpu: Cpu) {
 pub fn count(text: &str) -> Result<u64, String> {
     let digits = text.trim().replace(['_', ','], "");
     digits.parse().map_err(|_| format!("`{text}` is not a decimal count"))
+}
+
+/// A reader for `B=PATH`. `what` describes the path, for an error.
+pub fn lettered(what: &'static str) -> impl Fn(&str) -> Result<(char, PathBuf), String> + Clone {
+    move |text| {
+        let (drive, path) = text.split_once('=').unwrap_or((text, ""));
+        match drive.to_ascii_uppercase().as_bytes() {
+            [letter @ b'A'..=b'P'] | [letter @ b'A'..=b'P', b':'] if !path.is_empty() => {
+                Ok((char::from(*letter), path.into()))
+            }
+            _ => Err(format!("give a letter from A to P and {what}")),
+        }
+    }
 }
 
 /// Reads `2050`, `2050H`, `0x2050` or `$2050`.

@@ -27,3 +27,13 @@ pub fn verdict(ending: &Result<Ending>) -> (&'static str, Status) {
         _ => ("error", Status::Error),
     }
 }
+
+/// The exit status. An error is shown now, so call it last, where that catches the eye.
+pub fn status_of(ending: Result<Ending>, guest_failed: bool) -> Status {
+    let (_, status) = verdict(&ending);
+    if let Err(error) = ending {
+        error.report();
+    }
+    let failed = guest_failed && matches!(status, Status::Success | Status::EndOfInput);
+    if failed { Status::GuestFailure } else { status }
+}

@@ -3,15 +3,20 @@
 mod args;
 mod asm;
 mod bench;
+mod boot;
+mod console;
 mod cpm;
 mod disasm;
+mod disk;
 mod ending;
 mod error;
 mod format;
 mod input;
 mod output;
+mod progress;
 mod report;
 mod run;
+mod saving;
 mod signals;
 
 use std::process::ExitCode;
@@ -22,6 +27,7 @@ const EXAMPLES: &str = "\
 Examples:
   jit85 run MBASIC.COM GAME                    run a CP/M program
   jit85 run sum.asm --set 2050=01,02           assemble source and run it
+  jit85 boot --cpu 8080 cpm22.dsk              boot an operating system
   jit85 bench                                  see how fast this host runs 8085 code
   jit85 help run                               list the options of a command";
 
@@ -39,6 +45,8 @@ enum Command {
     Asm(asm::Args),
     Disasm(disasm::Args),
     Shell(Box<cpm::shell::Args>),
+    Boot(Box<boot::Args>),
+    Disk(disk::Args),
     Bench(bench::Args),
 }
 
@@ -48,6 +56,8 @@ fn main() -> ExitCode {
         Command::Asm(args) => asm::execute(args),
         Command::Disasm(args) => disasm::execute(args),
         Command::Shell(args) => cpm::shell::execute(*args),
+        Command::Boot(args) => boot::execute(*args),
+        Command::Disk(args) => disk::execute(args),
         Command::Bench(args) => bench::execute(args),
     };
     result.unwrap_or_else(error::Error::report).code().into()

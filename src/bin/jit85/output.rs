@@ -90,6 +90,37 @@ pub fn replace_all(outputs: &[(&Path, &[u8])]) -> Result<()> {
     Ok(())
 }
 
+/// Replaces a file in one step, and only once the new one would survive a power cut.
+pub fn replace_durably(path: &Path, bytes: &[u8]) -> Result<()> {
+    let replaced = draft(path, bytes).and_then(|draft| {
+        let Some(draft) = draft else { return Ok(()) };
+        draft.as_file().sync_all()?;
+        draft.persist(real_path(path)).map(drop).map_err(|error| error.error)
+    });
+    replaced.map_err(|cause| Error::file(path, cause))
+}
+
+/// Makes a file that appears whole or not at all. A link of that name is never followed.
+pub fn create(
+    path: &Path,
+    may_replace: bool,
+    write: impl FnOnce(&mut fs::File) -> io::Result<()>,
+) -> io::Result<()> {
+    if !may_replace && path.symlink_metadata().is_ok() {
+        return Err(io::Error::new(io::ErrorKind::AlreadyExists, "the file exists"));
+    }
+    let mut draft = beside(&Path::new(".").join(path))?;
+    write(draft.as_file_mut())?;
+    let made = if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) };
+    made.map(drop).map_err(|error| error.error)
+}
+
+fn beside(path: &Path) -> io::Result<NamedTempFile> {
+    // Opened as any new file is; the library's own way would make it private to its owner.
+    tempfile::Builder::new()
+        .make_in(path.parent().unwrap_or(path), |name| fs::File::create_new(name))
+}
+
 /// Writes a temporary file beside `path`. A stream is written directly instead.
 fn draft(path: &Path, bytes: &[u8]) -> io::Result<Option<NamedTempFile>> {
     if is_stream(path) {
@@ -99,10 +130,7 @@ fn draft(path: &Path, bytes: &[u8]) -> io::Result<Option<NamedTempFile>> {
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::Error::other("the file is read-only"));
     }
-    let real_path = real_path(path);
-    // Opened as any new file is; the library's own way would make it private to its owner.
-    let mut draft = tempfile::Builder::new()
-        .make_in(real_path.parent().unwrap_or(&real_path), |name| fs::File::create_new(name))?;
+    let mut draft = beside(&real_path(path))?;
     draft.write_all(bytes)?;
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;

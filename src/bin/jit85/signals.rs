@@ -36,15 +36,16 @@ impl Signals {
         Ok(Self(caught))
     }
 
-    /// The first Ctrl-C ends the run in good order. A second ends the process, even in a read.
-    pub fn catch_ctrl_c() -> Self {
-        let (pressed, caught) = (Arc::default(), Arc::default());
-        // Without the handlers, Ctrl-C still ends the process.
-        let _ = flag::register_conditional_default(consts::SIGINT, Arc::clone(&pressed))
-            .and_then(|_| {
-                flag::register_usize(consts::SIGINT, Arc::clone(&caught), INTERRUPT.into())
-            })
-            .and_then(|_| flag::register(consts::SIGINT, pressed));
+    /// The first Ctrl-C ends the run in good order, and with `others` so does any signal to end.
+    /// A second ends the process, even in a read.
+    pub fn catch_once(others: bool) -> Self {
+        let (seen, caught) = (Arc::default(), Arc::default());
+        for &signal in if others { consts::TERM_SIGNALS } else { &[consts::SIGINT] } {
+            // Without the handlers, the signal still ends the process.
+            let _ = flag::register_conditional_default(signal, Arc::clone(&seen))
+                .and_then(|_| flag::register_usize(signal, Arc::clone(&caught), signal as usize))
+                .and_then(|_| flag::register(signal, Arc::clone(&seen)));
+        }
         Self(caught)
     }
 

@@ -3,8 +3,9 @@
 use super::function::{FAILED, FileCall};
 use crate::Cpu;
 use crate::cpm::drive::{Drive, WriteError};
-use crate::cpm::fcb::{Fcb, MAX_RECORDS, RECORDS_PER_EXTENT, extents};
-use crate::cpm::record::RECORD_SIZE;
+use crate::cpm::fcb::{Fcb, MAX_RECORDS, extents};
+use crate::disk::Name;
+use crate::disk::record::{RECORD_SIZE, RECORDS_PER_EXTENT};
 
 const END_OF_FILE: u16 = 1;
 const CANNOT_EXTEND: u16 = 1;
@@ -30,7 +31,7 @@ impl Transfer<'_> {
         let (mut fcb, name, drive) = (before, before.name(), &mut *self.drive);
         let result = match call {
             FileCall::Open => self.open(&mut fcb),
-            // Every record is already in the host file.
+            // Every record is already on the host.
             FileCall::Close => directory_code(drive.exists(name)),
             FileCall::Delete => directory_code(drive.delete(name)),
             FileCall::Read => self.read(&mut fcb),
@@ -57,7 +58,10 @@ impl Transfer<'_> {
     fn open(&mut self, fcb: &mut Fcb) -> u16 {
         let extent = fcb.extent_to_open();
         let file = self.drive.open(fcb.name());
-        let Some(file) = file.filter(|file| extent < extents(file.records)) else { return FAILED };
+        let Some(file) = file.filter(|file| self.has_extent(file.name, file.records, extent))
+        else {
+            return FAILED;
+        };
         fcb.set_name(file.name, file.attributes);
         fcb.set_extent(extent);
         fcb.describe_extent(file.records);
@@ -75,13 +79,18 @@ impl Transfer<'_> {
         0
     }
 
-    /// Copies a record to the DMA address if the file has it, and returns the file's size.
-    fn read_record(&mut self, fcb: &Fcb, record: u32) -> Option<u32> {
+    /// Copies a record to the DMA address if the file has it. Returns whether it has, and the
+    /// file's size.
+    fn read_record(&mut self, fcb: &Fcb, record: u32) -> Option<(bool, u32)> {
         let (data, records) = self.drive.read(fcb.name(), record)?;
         if let Some(data) = data {
             self.cpu.load(self.dma, &data);
         }
-        Some(records)
+        Some((data.is_some(), records))
+    }
+
+    fn has_extent(&mut self, name: Name, records: u32, extent: u32) -> bool {
+        extent < extents(records) && !self.drive.lacks_extent(name, extent)
     }
 
     /// Returns the file's new size.
@@ -93,12 +102,12 @@ impl Transfer<'_> {
 
     fn read(&mut self, fcb: &mut Fcb) -> u16 {
         let record = fcb.position();
-        let Some(records) = self.read_record(fcb, record) else { return END_OF_FILE };
-        if record < records {
+        let Some((found, records)) = self.read_record(fcb, record) else { return END_OF_FILE };
+        if found {
             fcb.seek_past(record);
         }
         fcb.describe_extent(records);
-        if record < records { 0 } else { END_OF_FILE }
+        if found { 0 } else { END_OF_FILE }
     }
 
     fn write(&mut self, fcb: &mut Fcb) -> u16 {
@@ -114,7 +123,7 @@ impl Transfer<'_> {
                 fcb.describe_extent(records);
                 0
             }
-            Err(WriteError::NoFile) => CANNOT_EXTEND,
+            Err(WriteError::NoEntry) => CANNOT_EXTEND,
             Err(WriteError::NoRoom) => DISK_FULL,
         }
     }
@@ -124,14 +133,14 @@ impl Transfer<'_> {
         if record >= MAX_RECORDS {
             return PAST_END_OF_DISK;
         }
-        let Some(records) = self.read_record(fcb, record) else {
+        let Some((found, records)) = self.read_record(fcb, record) else {
             return MISSING_EXTENT;
         };
         fcb.seek(record);
         fcb.describe_extent(records);
-        if record < records {
+        if found {
             0
-        } else if record / RECORDS_PER_EXTENT < extents(records) {
+        } else if self.has_extent(fcb.name(), records, record / RECORDS_PER_EXTENT) {
             END_OF_FILE
         } else {
             MISSING_EXTENT
@@ -149,7 +158,7 @@ impl Transfer<'_> {
                 fcb.describe_extent(records);
                 0
             }
-            Err(WriteError::NoFile) => CANNOT_CREATE_EXTENT,
+            Err(WriteError::NoEntry) => CANNOT_CREATE_EXTENT,
             Err(WriteError::NoRoom) => DISK_FULL,
         }
     }

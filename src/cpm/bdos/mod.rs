@@ -2,7 +2,10 @@
 
 mod files;
 mod function;
+mod parameters;
 mod search;
+
+use serde::{Deserialize, Serialize};
 
 use self::files::Transfer;
 use self::function::{FAILED, FileCall, Function};
@@ -11,23 +14,20 @@ use super::batch::CHAIN_FILE;
 use super::drive::Area;
 use super::error::{Abort, Error, Served};
 use super::fcb::Fcb;
-use super::host::{Device, Host};
 use super::layout;
 use super::peripherals::Peripherals;
-use super::poll::Poll;
-use super::record::CTRL_Z;
+use super::poll;
+use super::sectors::Sectors;
 use crate::Cpu;
+use crate::console::{Device, Host, Poll, cpm_day};
+use crate::disk::record::CTRL_Z;
 
 const VERSION: u16 = 0x0022;
 /// In E, this asks for a value instead of giving one.
 const GET: u8 = 0xFF;
-/// Days from the start of 1970 to 31 December 1977, which is CP/M's day 0.
-const DAY_ZERO: i64 = 2921;
-/// However full a folder is, its drive shows this much room, because writes will succeed.
-const MIN_FREE_BLOCKS: u32 = 512;
 
 /// What the BDOS remembers between calls. It starts afresh with each program.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Bdos {
     area: Area,
     dma: u16,
@@ -49,13 +49,17 @@ impl Bdos {
         }
     }
 
+    pub fn area(&self) -> Area {
+        self.area
+    }
+
     /// Serves the call that the registers describe.
     pub fn serve(&mut self, cpu: &mut Cpu, io: &mut Peripherals) -> Served<()> {
         let (number, argument) = (cpu.registers().c, cpu.registers().de());
         let function = Function::of(number);
         let poll = match function {
-            Function::ConsoleStatus => Some(Poll::Status),
-            Function::DirectConsole if argument as u8 == GET => Some(Poll::Direct),
+            Function::ConsoleStatus => Some(poll::STATUS),
+            Function::DirectConsole if argument as u8 == GET => Some(poll::DIRECT),
             _ => None,
         };
         let result = match poll {
@@ -104,20 +108,21 @@ impl Bdos {
             F::ResetDisks => {
                 let area = Area { drive: 0, ..self.area };
                 *self = Self { return_code: self.return_code, ..Self::new(area) };
+                *io.sectors = Sectors::new(0);
             }
-            F::SelectDrive => self.area = self.log_in(io, byte)?,
+            F::SelectDrive => (self.area, io.sectors.drive) = (self.log_in(io, byte)?, byte),
             F::SearchFirst => return self.search(cpu, io, Search::new(argument)),
             F::SearchNext => return self.search.map_or(Ok(FAILED), |it| self.search(cpu, io, it)),
             F::File(call) => return self.file_call(cpu, io, call),
             F::LoginVector => return Ok(self.logged_in),
             F::CurrentDrive => return Ok(self.area.drive.into()),
-            F::SetDma => self.dma = argument,
+            F::SetDma => (self.dma, io.sectors.dma) = (argument, argument),
             F::AllocationVector => {
-                return Ok(allocation_vector(cpu, io.drive(self.area).blocks_used()));
+                return Ok(parameters::allocation_vector(cpu, io.drives, self.area));
             }
             F::ProtectDrive => self.protected |= 1 << self.area.drive,
             F::ReadOnlyVector => return Ok(self.protected),
-            F::DiskParameters => return Ok(layout::DISK_PARAMETERS),
+            F::DiskParameters => return Ok(parameters::disk_parameters(cpu, io.drives, self.area)),
             F::User if byte == GET => return Ok(self.area.user.into()),
             F::User => self.area.user = byte & 0x1F,
             F::ResetDrives => {
@@ -138,9 +143,11 @@ impl Bdos {
     fn search(&mut self, cpu: &mut Cpu, io: &mut Peripherals, mut search: Search) -> Served<u16> {
         let fcb = Fcb::read(cpu, search.fcb_address);
         let area = self.log_in(io, fcb.drive().unwrap_or(self.area.drive))?;
-        let found = search.next(io, area, &fcb).map(|record| cpu.load(self.dma, &record));
-        self.search = found.map(|()| search);
-        Ok(found.map_or(FAILED, |()| 0))
+        let found = search.next(io, area, &fcb);
+        self.search = found.map(|_| search);
+        let Some((record, index)) = found else { return Ok(FAILED) };
+        cpu.load(self.dma, &record);
+        Ok(index as u16)
     }
 
     fn file_call(&mut self, cpu: &mut Cpu, io: &mut Peripherals, call: FileCall) -> Served<u16> {
@@ -155,7 +162,7 @@ impl Bdos {
             return Err(Error::ProtectedDrive(io.announce_disk_error(area.drive, "R/O")?).into());
         }
         let result =
-            Transfer { cpu, dma: self.dma, drive: io.drive(area) }.perform(call, fcb, address);
+            io.on(area, |drive| Transfer { cpu, dma: self.dma, drive }.perform(call, fcb, address));
         // Compilers erase `$$$.SUB` to stop a SUBMIT file after an error.
         if call == FileCall::Delete && fcb.name() == CHAIN_FILE && io.batch.cancel() {
             io.warnings.once("the program erased $$$.SUB, which ends the SUBMIT file".to_owned());
@@ -174,7 +181,7 @@ impl Bdos {
 
 fn answer_poll(cpu: &mut Cpu, io: &mut Peripherals, poll: Poll) -> Served<u16> {
     let ready = io.console.key_ready(cpu, io.host, poll)?;
-    if !ready || poll != Poll::Direct {
+    if !ready || !poll.reads {
         return Ok(ready.into());
     }
     io.trace_polls(cpu);
@@ -210,19 +217,11 @@ fn read_line(cpu: &mut Cpu, io: &mut Peripherals, buffer: u16) -> Served<()> {
     Ok(())
 }
 
-fn allocation_vector(cpu: &mut Cpu, used: u32) -> u16 {
-    let used = (layout::DIRECTORY_BLOCKS + used).min(layout::BLOCKS - MIN_FREE_BLOCKS);
-    let bits_from = |block: u32| (0xFF00_u16 >> used.saturating_sub(block).min(8)) as u8;
-    let vector: Vec<u8> = (0..layout::BLOCKS).step_by(8).map(bits_from).collect();
-    cpu.load(layout::ALLOCATION_VECTOR, &vector);
-    layout::ALLOCATION_VECTOR
-}
-
 /// Stores the day, and the hour and minute in BCD, and returns the second in BCD.
 fn time_of_day(cpu: &mut Cpu, host: &mut dyn Host, address: u16) -> u16 {
     let time = host.time(cpu.clock());
     let bcd = |value: i64| (value / 10 * 16 + value % 10) as u8;
-    let day = (time.div_euclid(86_400) - DAY_ZERO).clamp(0, 0xFFFF) as u16;
+    let day = cpm_day(time);
     let second = time.rem_euclid(86_400);
     cpu.load(address, &day.to_le_bytes());
     cpu.load(address.wrapping_add(2), &[bcd(second / 3600), bcd(second / 60 % 60)]);

@@ -1,23 +1,25 @@
-//! Directory searches, over entries made up as they are needed: one for each extent of each
-//! file, in the order of user, name and extent.
+//! Directory searches. An image shows its own directory. For a folder, entries are made up as they
+//! are needed: one for each extent of each file, in the order of user, name and extent.
+
+use serde::{Deserialize, Serialize};
 
 use crate::cpm::drive::{Area, Drive, FileInfo, USERS};
-use crate::cpm::fcb::{Fcb, extents};
-use crate::cpm::name::Name;
+use crate::cpm::fcb::{Fcb, MAX_RECORDS, extents};
 use crate::cpm::peripherals::Peripherals;
-use crate::cpm::record::{RECORD_SIZE, Record};
-
-const UNUSED_ENTRY: u8 = 0xE5;
+use crate::disk::record::{FORMATTED, RECORD_SIZE, Record};
+use crate::disk::{ENTRIES_PER_RECORD, Entry, Name, Volume};
 
 /// A search under way. The pattern stays in guest memory, where programs change
 /// it between calls.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Search {
     pub fcb_address: u16,
     last: Option<Place>,
+    /// On an image, the first entry that it has not looked at.
+    next_entry: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Place {
     user: u8,
     file: FileInfo,
@@ -26,24 +28,58 @@ struct Place {
 
 impl Search {
     pub fn new(fcb_address: u16) -> Self {
-        Self { fcb_address, last: None }
+        Self { fcb_address, last: None, next_entry: 0 }
     }
 
-    /// A record of the directory that starts with the next entry for `fcb`.
-    pub fn next(&mut self, io: &mut Peripherals, area: Area, fcb: &Fcb) -> Option<Record> {
+    /// A record of the directory, and which of its entries is the next for `fcb`.
+    pub fn next(&mut self, io: &mut Peripherals, area: Area, fcb: &Fcb) -> Option<(Record, usize)> {
+        if let Some(volume) = io.drives.volume(area.drive)
+            && let Some(index) = self.next_on_image(volume, area.user, fcb)
+        {
+            return Some((volume.directory_record(index), index % ENTRIES_PER_RECORD));
+        }
+        // A file that an image lacks may yet be on the search path.
+        let is_image = io.drives.volume(area.drive).is_some();
+        if is_image && (self.next_entry > 0 || io.on(area, |drive| drive.owns(fcb.name()))) {
+            return None;
+        }
+        Some((self.next_made_up(io, area, fcb)?, 0))
+    }
+
+    fn next_on_image(&mut self, volume: &Volume, user: u8, fcb: &Fcb) -> Option<usize> {
+        let per_entry = volume.format().extents_per_entry;
+        let is_wanted = |entry: &Entry| {
+            let first = entry.extent() - entry.extent() % per_entry;
+            fcb.drive_byte() == b'?'
+                || entry.kind() == user
+                    && fcb.name().matches(entry.file().name)
+                    && (first..first + per_entry).any(|extent| fcb.matches_extent(extent))
+        };
+        // Like the real BDOS, it stops at the last entry in use.
+        let entries = volume.entries();
+        let end = entries.iter().rposition(|entry| !entry.is_free())? + 1;
+        let index = (self.next_entry..end).find(|&index| is_wanted(&entries[index]))?;
+        self.next_entry = index + 1;
+        Some(index)
+    }
+
+    fn next_made_up(&mut self, io: &mut Peripherals, area: Area, fcb: &Fcb) -> Option<Record> {
         let after = self.last;
         self.last = if fcb.drive_byte() == b'?' {
             (after.map_or(0, |place| place.user)..USERS).find_map(|user| {
                 let after = after.filter(|place| place.user == user);
-                next_entry(io.drive(Area { user, ..area }), user, Name::ANY, after, |_| true)
+                io.on(Area { user, ..area }, |drive| {
+                    next_entry(drive, user, Name::ANY, after, |_| true)
+                })
             })
         } else {
-            next_entry(io.drive(area), area.user, fcb.name(), after, |at| fcb.matches_extent(at))
+            let wanted = |extent| fcb.matches_extent(extent);
+            io.on(area, |drive| next_entry(drive, area.user, fcb.name(), after, wanted))
         };
         let Place { user, file, extent } = self.last?;
 
         let entry = Fcb::directory_entry(user, file.name, file.attributes, extent, file.records);
-        let mut record = [UNUSED_ENTRY; RECORD_SIZE];
+        let mut record = [FORMATTED; RECORD_SIZE];
         record[..entry.len()].copy_from_slice(&entry);
         Some(record)
     }
@@ -57,12 +93,16 @@ fn next_entry(
     wanted: impl Fn(u32) -> bool,
 ) -> Option<Place> {
     let (mut file, mut first_extent) = match after {
-        Some(place) if pattern.matches(place.file.name) => (place.file, place.extent + 1),
+        Some(place) if pattern.matches(place.file.name) => {
+            (place.file, place.extent.saturating_add(1))
+        }
         Some(place) => (drive.find_after(pattern, place.file.name)?, 0),
         None => (drive.find(pattern)?, 0),
     };
     loop {
-        if let Some(extent) = (first_extent..extents(file.records)).find(|&at| wanted(at)) {
+        if let Some(extent) =
+            (first_extent..extents(file.records.min(MAX_RECORDS))).find(|&at| wanted(at))
+        {
             return Some(Place { user, file, extent });
         }
         (file, first_extent) = (drive.find_after(pattern, file.name)?, 0);

@@ -5,10 +5,10 @@ use crate::Cpu;
 use crate::cpm::drive::Drive;
 use crate::cpm::error::Served;
 use crate::cpm::fcb::MAX_RECORDS;
-use crate::cpm::name::Name;
 use crate::cpm::peripherals::Peripherals;
-use crate::cpm::record::{CTRL_Z, RECORD_SIZE};
 use crate::cpm::{layout, text};
+use crate::disk::Name;
+use crate::disk::record::{CTRL_Z, RECORD_SIZE};
 
 const NAMES_PER_LINE: usize = 4;
 
@@ -19,7 +19,7 @@ impl Ccp {
         };
         let pattern = if name == Name::BLANK { Name::ANY } else { name };
         let mut names = Vec::new();
-        let mut next = io.drive(area).owns(pattern).then(|| io.drive(area).find(pattern)).flatten();
+        let mut next = io.on(area, |drive| drive.owns(pattern).then(|| drive.find(pattern))?);
         while let Some(file) = next {
             if !file.attributes.is_system() {
                 let shown =
@@ -27,7 +27,7 @@ impl Ccp {
                 let shown = String::from_utf8_lossy(&shown);
                 names.push(format!("{} {}", &shown[..8], &shown[8..]));
             }
-            next = io.drive(area).find_after(pattern, file.name);
+            next = io.on(area, |drive| drive.find_after(pattern, file.name));
         }
         if names.is_empty() {
             say(io, "NO FILE")?;
@@ -50,9 +50,9 @@ impl Ccp {
             }
         }
         // Scripts erase their old outputs first, so a missing file is no failure.
-        if !io.drive(area).owns(pattern) {
+        if !io.on(area, |drive| drive.owns(pattern)) {
             say(io, "NO FILE")?;
-        } else if !io.drive(area).delete(pattern) {
+        } else if !io.on(area, |drive| drive.delete(pattern)) {
             return refuse(io, "CANNOT ERASE");
         }
         Ok(Command::Done)
@@ -74,11 +74,11 @@ impl Ccp {
             (true, _) => new_area,
             (false, _) => old_area,
         };
-        if io.drive(area).owns(new) {
+        if io.on(area, |drive| drive.owns(new)) {
             refuse(io, "FILE EXISTS")
-        } else if !io.drive(area).owns(old) {
+        } else if !io.on(area, |drive| drive.owns(old)) {
             say(io, "NO FILE").map(|()| Command::Done)
-        } else if io.drive(area).rename(old, new) {
+        } else if io.on(area, |drive| drive.rename(old, new)) {
             Ok(Command::Done)
         } else {
             refuse(io, "CANNOT RENAME")
@@ -87,7 +87,8 @@ impl Ccp {
 
     pub(super) fn type_file(&self, io: &mut Peripherals, argument: &str) -> Served<Command> {
         let file = self.parse_one_file(io, argument)?;
-        let Some(text) = file.and_then(|(area, name)| read_text(io.drive(area), name)) else {
+        let Some(text) = file.and_then(|(area, name)| io.on(area, |drive| read_text(drive, name)))
+        else {
             return reject(io, argument);
         };
         io.console.show(io.host, &text)?;
@@ -101,11 +102,11 @@ impl Ccp {
         else {
             return reject(io, arguments);
         };
-        let saved = io.drive(area).make(name, true)
+        let saved = io.on(area, |drive| drive.make(name, true))
             && (0..2 * u16::from(pages)).all(|record| {
                 let mut data = [0; RECORD_SIZE];
                 cpu.peek_into(layout::PROGRAM + record * RECORD_SIZE as u16, &mut data);
-                io.drive(area).write(name, record.into(), &data).is_ok()
+                io.on(area, |drive| drive.write(name, record.into(), &data)).is_ok()
             });
         if saved { Ok(Command::Done) } else { refuse(io, "NO SPACE") }
     }
@@ -120,7 +121,7 @@ impl Ccp {
 /// A file up to its Ctrl-Z, with CR LF line ends.
 pub(super) fn read_text(drive: &mut dyn Drive, name: Name) -> Option<Vec<u8>> {
     let bytes = drive.contents(name, MAX_RECORDS as usize * RECORD_SIZE)?;
-    let mut text = text::convert(&bytes).unwrap_or(bytes);
+    let mut text = text::text_for_guest(bytes);
     text.truncate(text.iter().position(|&byte| byte == CTRL_Z).unwrap_or(text.len()));
     Some(text)
 }

@@ -11,10 +11,10 @@ use self::prompt::reject;
 use super::com_file;
 use super::drive::Area;
 use super::error::{Abort, Error, Served};
-use super::name::Name;
 use super::peripherals::Peripherals;
-use super::record::CTRL_Z;
 use crate::Cpu;
+use crate::disk::Name;
+use crate::disk::record::CTRL_Z;
 
 /// What a command line asks of the machine.
 pub(super) enum Action {
@@ -60,7 +60,7 @@ impl Ccp {
         }
         let is_submit_file = matches!(name.file_type(), b"" | b"SUB")
             && !name.is_pattern()
-            && io.drive(area).find(name.with_type(b"SUB")).is_some();
+            && io.on(area, |drive| drive.find(name.with_type(b"SUB"))).is_some();
         if is_submit_file { self.submit(io, &format!("{word}{tail}")) } else { reject(io, word) }
             .map(Action::Report)
     }
@@ -93,5 +93,5 @@ pub(super) fn read_command(io: &mut Peripherals) -> Result<Option<Vec<u8>>, Erro
 
 fn program_named(io: &mut Peripherals, area: Area, name: Name) -> Option<Vec<u8>> {
     let name = matches!(name.file_type(), b"" | b"COM").then(|| name.with_type(b"COM"))?;
-    io.drive(area).contents(name, com_file::MAX_INSPECTED_SIZE)
+    io.on(area, |drive| drive.contents(name, com_file::MAX_INSPECTED_SIZE))
 }

@@ -2,8 +2,8 @@
 
 use crate::cpm::drive::Area;
 use crate::cpm::error::Served;
-use crate::cpm::name::{Name, Spec};
 use crate::cpm::peripherals::Peripherals;
+use crate::disk::{Name, Spec};
 
 type File = (Area, Name);
 

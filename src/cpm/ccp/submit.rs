@@ -7,7 +7,7 @@ use crate::cpm::drive::Area;
 use crate::cpm::error::Served;
 use crate::cpm::fcb::MAX_RECORDS;
 use crate::cpm::peripherals::Peripherals;
-use crate::cpm::record::RECORD_SIZE;
+use crate::disk::record::RECORD_SIZE;
 
 const MAX_NESTING: u8 = 64;
 const MAX_LINE: usize = 255;
@@ -32,9 +32,10 @@ impl Ccp {
     /// A file that cannot be erased is not run either, or it would run for ever.
     fn take_chain_file(&self, io: &mut Peripherals) -> Option<Vec<u8>> {
         let areas = [Area { drive: 0, ..self.home }, self.home];
-        let area = areas.into_iter().find(|&area| io.drive(area).owns(CHAIN_FILE))?;
-        let commands = io.drive(area).contents(CHAIN_FILE, MAX_RECORDS as usize * RECORD_SIZE)?;
-        io.drive(area).delete(CHAIN_FILE).then_some(commands)
+        let area = areas.into_iter().find(|&area| io.on(area, |drive| drive.owns(CHAIN_FILE)))?;
+        let commands =
+            io.on(area, |drive| drive.contents(CHAIN_FILE, MAX_RECORDS as usize * RECORD_SIZE))?;
+        io.on(area, |drive| drive.delete(CHAIN_FILE)).then_some(commands)
     }
 
     pub(super) fn submit(&self, io: &mut Peripherals, arguments: &str) -> Served<Command> {
@@ -42,10 +43,10 @@ impl Ccp {
         let word = words.first().copied().unwrap_or_default();
         let text = self.parse_one_file(io, word)?.and_then(|(area, name)| {
             let typed = if name.file_type().is_empty() { name.with_type(b"SUB") } else { name };
-            read_text(io.drive(area), typed)
+            io.on(area, |drive| read_text(drive, typed))
         });
         let Some(text) = text else { return refuse(io, &format!("No SUB file: {word}")) };
-        if io.batch.nesting == MAX_NESTING {
+        if io.batch.nesting >= MAX_NESTING {
             return refuse(io, &format!("SUBMIT files nest more than {MAX_NESTING} deep"));
         }
         let mut lines = Vec::new();

@@ -3,15 +3,13 @@
 use std::io::{self, Read};
 
 use super::Folders;
-use super::file::records_in;
 use super::folder::Folder;
 use super::handles::FileId;
-use crate::cpm::drive::{Area, Drive, FileInfo, USERS, WriteError};
-use crate::cpm::fcb::{Attributes, MAX_RECORDS};
-use crate::cpm::layout::{BLOCKS, RECORDS_PER_BLOCK};
-use crate::cpm::name::Name;
-use crate::cpm::record::Record;
-use crate::cpm::warning::Warning;
+use crate::console::Warning;
+use crate::cpm::drive::{Drive, FileInfo, WriteError};
+use crate::cpm::fcb::MAX_RECORDS;
+use crate::disk::record::Record;
+use crate::disk::{Attributes, Name};
 
 impl Drive for Folders {
     fn find(&mut self, pattern: Name) -> Option<FileInfo> {
@@ -62,7 +60,7 @@ impl Drive for Folders {
         let area = self.selected;
         let Some(id) = self.locate(area, name, false) else {
             self.warnings.once(format!("cannot write {area}{name}: there is no such file"));
-            return Err(WriteError::NoFile);
+            return Err(WriteError::NoEntry);
         };
         let result = if Some(id.folder) != self.folder_of(area) {
             Err(io::Error::other("folders on the search path are read-only"))
@@ -127,17 +125,5 @@ impl Drive for Folders {
     fn set_attributes(&mut self, pattern: Name, attributes: Attributes) -> bool {
         let files = self.own_files(self.selected, pattern);
         self.change("change", &files, |folder, name| folder.set_attributes(name, attributes))
-    }
-
-    fn blocks_used(&mut self) -> u32 {
-        let mut blocks = 0_u32;
-        for user in 0..USERS {
-            for FileId { folder, name } in self.own_files(Area { user, ..self.selected }, Name::ANY)
-            {
-                let length = self.folders[folder].metadata(name).map_or(0, |file| file.len());
-                blocks = blocks.saturating_add(records_in(length).div_ceil(RECORDS_PER_BLOCK));
-            }
-        }
-        blocks.min(BLOCKS)
     }
 }

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use crate::cpm::fcb::MAX_RECORDS;
-use crate::cpm::record::{CTRL_Z, RECORD_SIZE, Record};
+use crate::disk::record::{CTRL_Z, RECORD_SIZE, Record};
 
 const RECORD: u64 = RECORD_SIZE as u64;
 const WINDOW_SIZE: u64 = 16 * 1024;

@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 
 use cap_std::fs::{Dir, Metadata, OpenOptions};
 use cap_std::time::SystemTime;
+use serde::{Deserialize, Serialize};
 
-use crate::cpm::fcb::Attributes;
-use crate::cpm::name::Name;
+use crate::disk::Attributes;
+use crate::disk::Name;
 
 #[derive(Debug)]
 pub struct Folder {
@@ -25,10 +26,23 @@ pub struct Folder {
     listed: bool,
     /// When the folder had last changed, as of the listing.
     stamp: Option<SystemTime>,
+    pub remembered: Remembered,
+}
+
+/// What the host's folder does not say.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Remembered {
     /// How files that are gone were spelled, so that an editor's new version keeps its name.
-    spellings: HashMap<Name, String>,
+    spellings: BTreeMap<Name, String>,
     /// The attributes that the host has no place for.
-    attributes: HashMap<Name, Attributes>,
+    attributes: BTreeMap<Name, Attributes>,
+}
+
+impl Remembered {
+    /// A saved run must not be able to choose the host name of a new file.
+    pub fn is_possible(&self) -> bool {
+        self.spellings.iter().all(|(&name, host)| Name::from_host(host) == Some(name))
+    }
 }
 
 impl Folder {
@@ -37,8 +51,8 @@ impl Folder {
     }
 
     fn new(dir: Dir, path: PathBuf) -> Self {
-        let (files, links_out, spellings, attributes) = Default::default();
-        Self { dir, path, files, links_out, listed: false, stamp: None, spellings, attributes }
+        let (files, links_out, remembered) = Default::default();
+        Self { dir, path, files, links_out, listed: false, stamp: None, remembered }
     }
 
     pub fn subfolder(&mut self, name: &str, create: bool) -> io::Result<Self> {
@@ -197,8 +211,8 @@ impl Folder {
             return Err(io::Error::other(format!("{new} exists")));
         }
         self.dir.rename(from, &self.dir, &to)?;
-        if let Some(attributes) = self.attributes.remove(&old) {
-            self.attributes.insert(new, attributes);
+        if let Some(attributes) = self.remembered.attributes.remove(&old) {
+            self.remembered.attributes.insert(new, attributes);
         }
         self.removed(old);
         self.added(new, to);
@@ -206,7 +220,7 @@ impl Folder {
     }
 
     pub fn attributes(&self, name: Name, metadata: &Metadata) -> Attributes {
-        let kept = self.attributes.get(&name).copied().unwrap_or_default();
+        let kept = self.remembered.attributes.get(&name).copied().unwrap_or_default();
         kept.with_read_only(metadata.permissions().readonly())
     }
 
@@ -222,12 +236,12 @@ impl Folder {
             }
             self.dir.set_permissions(self.host_name(name)?, permissions)?;
         }
-        self.attributes.insert(name, attributes);
+        self.remembered.attributes.insert(name, attributes);
         Ok(())
     }
 
     fn spell(&self, name: Name, lowercase: bool) -> String {
-        match self.spellings.get(&name) {
+        match self.remembered.spellings.get(&name) {
             Some(spelling) => spelling.clone(),
             None if lowercase => name.to_host().to_ascii_lowercase(),
             None => name.to_host(),
@@ -236,16 +250,16 @@ impl Folder {
 
     // Our own changes update the listing in place, which keeps a run over many files linear.
     fn added(&mut self, name: Name, host: String) {
-        self.spellings.remove(&name);
+        self.remembered.spellings.remove(&name);
         self.files.insert(name, vec![host]);
         self.stamp = self.read_stamp();
     }
 
     fn removed(&mut self, name: Name) {
         if let Some(host) = self.files.remove(&name).and_then(|mut hosts| hosts.pop()) {
-            self.spellings.insert(name, host);
+            self.remembered.spellings.insert(name, host);
         }
-        self.attributes.remove(&name);
+        self.remembered.attributes.remove(&name);
         self.stamp = self.read_stamp();
     }
 }

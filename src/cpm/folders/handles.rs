@@ -1,21 +1,21 @@
 //! A small cache of host handles. Programs copy FCBs and often close nothing, so any handle can
 //! be dropped and opened again at any time.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::fs::File;
 
 use cap_std::fs::Metadata;
 use cap_std::time::SystemTime;
 
 use super::file::RecordFile;
-use crate::cpm::name::Name;
+use crate::disk::Name;
 
 const MAX_HANDLES: usize = 32;
 
 /// An index into the list of folders.
 pub type FolderId = usize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FileId {
     pub folder: FolderId,
     pub name: Name,
@@ -26,7 +26,9 @@ pub struct Handles {
     /// The most recently used is last.
     pub open: Vec<Handle>,
     /// Files that the running program wrote, and must read back exactly.
-    pub written: HashSet<FileId>,
+    pub written: BTreeSet<FileId>,
+    /// Files that it has opened, whether or not they still have a handle.
+    pub used: BTreeSet<FileId>,
 }
 
 #[derive(Debug)]
@@ -52,6 +54,7 @@ impl Handles {
 
     pub fn renamed(&mut self, old: FileId, new: FileId) {
         self.close(new);
+        self.used.insert(new);
         if self.written.contains(&old) {
             self.written.insert(new);
         }
@@ -65,6 +68,7 @@ impl Handles {
 
     pub fn insert(&mut self, handle: Handle) {
         self.close(handle.id);
+        self.used.insert(handle.id);
         if self.open.len() == MAX_HANDLES {
             self.open.remove(0);
         }

@@ -7,6 +7,7 @@ mod calls;
 mod file;
 mod folder;
 mod handles;
+mod saved;
 
 use std::collections::HashMap;
 use std::io;
@@ -17,14 +18,14 @@ use cap_std::fs::Metadata;
 use self::file::{MAX_SIZE, RecordFile, records_in};
 use self::folder::Folder;
 use self::handles::{FileId, FolderId, Handle, Handles, version};
+pub use self::saved::Saved;
 use super::config::{Config, Text};
-use super::drive::{Area, FileInfo};
+use super::drive::{Area, DRIVES, FileInfo, USERS};
 use super::error::Error;
-use super::name::Name;
+use super::layout::{BLOCKS, RECORDS_PER_BLOCK};
 use super::text::{self, Treatment};
-use super::warning::{Warning, Warnings};
-
-const DRIVES: usize = 16;
+use crate::console::{Warning, Warnings};
+use crate::disk::Name;
 
 #[derive(Debug)]
 pub struct Folders {
@@ -42,7 +43,7 @@ pub struct Folders {
 }
 
 impl Folders {
-    pub fn new(config: &Config) -> Result<Self, Error> {
+    pub fn new(drives: [Option<&Path>; DRIVES], config: &Config) -> Result<Self, Error> {
         let mut all = Self {
             folders: Vec::new(),
             drives: [None; DRIVES],
@@ -54,9 +55,8 @@ impl Folders {
             lowercase: config.lowercase,
             warnings: Warnings::default(),
         };
-        for (letter, folder) in &config.drives {
-            let drive = ('A'..='P').position(|drive| drive.eq_ignore_ascii_case(letter));
-            all.drives[drive.ok_or(Error::DriveLetter(*letter))?] = Some(all.map(folder)?);
+        for (drive, folder) in drives.into_iter().enumerate() {
+            all.drives[drive] = folder.map(|folder| all.map(folder)).transpose()?;
         }
         for folder in &config.path {
             let folder = all.map(folder)?;
@@ -195,6 +195,18 @@ impl Folders {
             all &= self.report(verb, file, result).is_some();
         }
         all
+    }
+
+    /// The blocks that the files of all a drive's users fill.
+    pub fn blocks_used(&mut self, drive: u8) -> u32 {
+        let mut blocks = 0_u32;
+        for user in 0..USERS {
+            for FileId { folder, name } in self.own_files(Area { drive, user }, Name::ANY) {
+                let length = self.folders[folder].metadata(name).map_or(0, |file| file.len());
+                blocks = blocks.saturating_add(records_in(length).div_ceil(RECORDS_PER_BLOCK));
+            }
+        }
+        blocks.min(BLOCKS)
     }
 
     /// Forgets what a program had open.

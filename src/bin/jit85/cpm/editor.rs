@@ -3,8 +3,8 @@
 
 use std::io;
 
-use super::host::StdioHost;
-use super::keys::Key;
+use crate::console::StdioHost;
+use crate::console::keys::Key;
 
 const MAX_LINE: usize = 255;
 const MAX_HISTORY: usize = 1000;

@@ -10,8 +10,9 @@ use super::editor::Editor;
 use super::options::CpmArgs;
 use super::session::{self, Session};
 use crate::args::{EngineArgs, count, retire};
+use crate::console;
 use crate::ending::{unless_diverged, verdict};
-use crate::error::{Result, Status, say};
+use crate::error::{Result, Status};
 use crate::report::ReportArgs;
 use crate::{output, signals};
 
@@ -40,16 +41,20 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<Status> {
-    output::check(args.report.file().into_iter().chain(args.cpm.outputs()), args.cpm.input())?;
-    let mut session = session::open(&args.cpm)?;
-    session.host.open_devices(&args.cpm)?;
+    let (console, inputs) = (&args.cpm.console, args.cpm.inputs());
+    output::check(
+        args.report.file().into_iter().chain(console.outputs()),
+        inputs.iter().map(AsRef::as_ref),
+    )?;
+    let mut session = session::open(&args.cpm, true)?;
+    session.host.open_devices(console, None)?;
     // The prompt runs what a program leaves, as it does any other command.
     session.chain = false;
     let cpu = args.engine.cpu();
     let mut shell = Shell {
         editor: session.host.is_interactive().then(Editor::default),
         session,
-        pacer: args.cpm.pacer(&cpu),
+        pacer: console.pacer(&cpu),
         cpu,
         max_cycles: args.max_cycles.unwrap_or(u64::MAX),
         status: Status::Success,
@@ -97,12 +102,14 @@ impl Shell {
         match command {
             Ok(Command::Done) => Continue(()),
             Ok(Command::Loaded) => self.run_program(),
-            Ok(Command::Exit) => match session::settle(&mut self.session.host, Ok(Ending::Exit(0)))
-            {
-                Ok(Ending::Exit(_)) => Break(self.status),
-                Err(error) => Break(error.report()),
-                ending => Break(verdict(&ending).1),
-            },
+            Ok(Command::Exit) => {
+                match console::settle(&mut self.session.host, Ok::<_, cpm::Error>(Ending::Exit(0)))
+                {
+                    Ok(Ending::Exit(_)) => Break(self.status),
+                    Err(error) => Break(error.report()),
+                    ending => Break(verdict(&ending).1),
+                }
+            }
             Ok(_) => self.note_bad_command(),
             Err(error) => self.handle(error),
         }
@@ -124,11 +131,13 @@ impl Shell {
         let Self { session, cpu, .. } = self;
         // Until the program reads the keyboard, Ctrl-C interrupts it.
         session.host.release_keyboard();
-        let mut signals = session.host.signals.clone();
-        let mut observers: Vec<&mut dyn Observer> = vec![&mut signals];
+        session.host.progress.restart();
+        let (mut signals, mut progress) =
+            (session.host.signals.clone(), session.host.progress.clone());
+        let mut observers: Vec<&mut dyn Observer> = vec![&mut signals, &mut progress];
         observers.extend(self.pacer.as_mut().map(|pacer| pacer as _));
         let run = Runner::new().max_clock(self.max_cycles).run(cpu, session, &mut observers);
-        let (ending, pc) = (session::settle(&mut session.host, run), cpu.registers().pc);
+        let (ending, pc) = (console::settle(&mut session.host, run), cpu.registers().pc);
         match ending {
             Ok(Ending::Halted) => {
                 session.host.warn(&format!("the program halted at {:04X}h", pc.wrapping_sub(1)));
@@ -138,7 +147,7 @@ impl Shell {
                 if let Err(divergence) = unless_diverged(ending, cpu) {
                     return Break(divergence.report());
                 }
-                say(format_args!("note: --max-cycles ended the run at {pc:04X}h"));
+                self.note(&Ok(ending));
                 return Break(Status::MaxCycles);
             }
             _ => {}
@@ -148,7 +157,7 @@ impl Shell {
         }
         session.host.restore_terminal();
         let is_over = matches!(ending, Ok(Ending::Exit(_) | Ending::Halted | Ending::EndOfInput));
-        if is_over && session::report_failure(session) {
+        if is_over && console::report_failure(session.machine.failure()) {
             session.cancel_submitted();
             return if self.editor.is_some() { Continue(()) } else { Break(Status::GuestFailure) };
         }
@@ -158,7 +167,7 @@ impl Shell {
     fn handle(&mut self, error: cpm::Error) -> ControlFlow<Status> {
         let is_fatal = matches!(error, cpm::Error::Host(_));
         self.session.host.restore_terminal();
-        match session::settle(&mut self.session.host, Err(error)) {
+        match console::settle(&mut self.session.host, Err(error)) {
             Err(error) if is_fatal => Break(error.report()),
             ending => self.conclude(ending),
         }
@@ -176,12 +185,15 @@ impl Shell {
                 self.session.host.show_own("\r\n");
                 self.note_bad_command()
             }
-            Ok(Ending::EndOfInput) => {
-                session::note_end_of_input();
-                Break(Status::EndOfInput)
+            ending => {
+                self.note(&ending);
+                Break(verdict(&ending).1)
             }
-            ending => Break(verdict(&ending).1),
         }
+    }
+
+    fn note(&self, ending: &Result<Ending>) {
+        console::note_ending(ending, self.cpu.registers().pc, |address| format!("{address:04X}h"));
     }
 
     fn note_bad_command(&mut self) -> ControlFlow<Status> {

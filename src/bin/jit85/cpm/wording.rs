@@ -1,26 +1,16 @@
-//! CP/M's errors and warnings, with the option that would help.
+//! CP/M's errors, with the option that would help.
 
-use jit85::cpm::{Error, Warning};
+use jit85::cpm::Error;
+
+use crate::console::wording::warning;
+use crate::disk;
 
 pub fn error(error: &Error) -> String {
     match error {
         Error::NoDrive(letter) => format!("{error} (map one with --drive {letter}=DIR)"),
+        Error::Image { path, cause, .. } => format!("{}: {}", path.display(), disk::wording(cause)),
         Error::Hidden(cause) => warning(cause),
         _ => error.to_string(),
-    }
-}
-
-pub fn warning(warning: &Warning) -> String {
-    match warning {
-        Warning::Undocumented { .. } => {
-            format!("{warning} (if it does not, give --allow-undocumented)")
-        }
-        Warning::LinkOut(_) => format!("{warning}; use --path or --drive"),
-        Warning::Unconverted { file_type, .. } => {
-            let choice = if file_type.is_empty() { "all" } else { file_type };
-            format!("{warning}; --text {choice} converts it as it is read")
-        }
-        _ => warning.to_string(),
     }
 }
 

@@ -1,46 +1,47 @@
 //! A run on the bare machine.
 
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, Write};
 
 use jit85::bare::{self, BareSystem, Cause, LONGEST_COMMAND_LINE, Request, Streams};
-use jit85::system::{Ending, System};
-use jit85::{Bus, Cpu, Flow, Model, Stop};
+use jit85::system::Ending;
+use jit85::{Cpu, Flow, Model};
 
 use super::job::{Job, Outcome};
-use super::progress::Progress;
 use super::summary;
+use crate::console::{Leftovers, Unbuffered};
 use crate::error::{Error, Result, say};
 use crate::format::source_line;
 use crate::output;
+use crate::progress::Progress;
+use crate::saving::Run;
 use crate::signals::Signals;
-
-/// The bare machine with a progress line, which gives way to the guest's output.
-struct WithProgress {
-    system: BareSystem,
-    progress: Progress,
-    /// Whether guest output would land on the progress line.
-    shares_terminal: bool,
-}
 
 pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     check(job)?;
-    let results = &job.args.results;
-    let mut bare = WithProgress {
-        system: build(cpu, job)?,
-        progress: Progress::new(!results.quiet && !results.trace),
-        shares_terminal: std::io::stdout().is_terminal(),
+    let (results, saving) = (&job.args.results, &job.args.control.saving);
+    let progress = Progress::new(!results.quiet && !results.trace, "Ctrl-C");
+    let (output, errors) = (progress.before(io::stdout()), progress.before(io::stderr()));
+    let streams = match saving.saves() {
+        true => Streams::new(Unbuffered, output, errors),
+        false => Streams::new(io::stdin(), output, errors),
     };
+    let (system, runner) = (&mut build(cpu, job, streams)?, &mut job.runner());
     warn_of_final_restart(cpu, job);
-    let before = summary::MEMORY.read(cpu);
-    let mut outcome = job.run(cpu, &mut bare, &mut Signals::catch_ctrl_c(), |bare, run| {
-        bare.progress.end();
-        bare.system.streams.flush().map_err(bare::Error::Streams).and(run).or_else(word)
+    let (before, program) = (summary::MEMORY.read(cpu), &job.title);
+    saving.resume(Run { program, cpu, system, runner })?;
+    let watchers = (Signals::catch_once(saving.saves()), progress);
+    let mut outcome = job.run(cpu, system, runner, watchers, |system, run| {
+        system.streams.flush().map_err(bare::Error::Streams).and(run).or_else(word)
     });
+    if saving.wants(&outcome.ending) {
+        let saved = saving.save(Run { program, cpu, system, runner }, Leftovers::default());
+        outcome.ending = saved.and(outcome.ending);
+    }
 
     let mut text = String::new();
     if !results.quiet && !matches!(outcome.ending, Ok(Ending::OutputClosed)) {
         text += &summary::processor(cpu, &outcome, &job.program);
-        text += &summary::ports(&bare.system.ports);
+        text += &summary::ports(&system.ports);
         // The changes of a program with a console are its variables, not its results.
         if !job.args.bare.has_console() {
             text += &summary::changes(&before, cpu, &job.program);
@@ -48,8 +49,8 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     }
     text += &summary::dumps(&job.dumps, cpu);
     let shown = match job.args.bare.has_console() || results.files().any(output::is_standard) {
-        true => std::io::stderr().write_all(text.as_bytes()),
-        false => std::io::stdout().write_all(text.as_bytes()),
+        true => io::stderr().write_all(text.as_bytes()),
+        false => io::stdout().write_all(text.as_bytes()),
     };
     if let Some(cause) = shown.err().filter(|cause| cause.kind() != ErrorKind::BrokenPipe) {
         outcome.ending = word(cause.into());
@@ -76,9 +77,9 @@ fn check(job: &Job) -> Result<()> {
     Err(Error::usage(fault))
 }
 
-fn build(cpu: &mut Cpu, job: &Job) -> Result<BareSystem> {
+fn build(cpu: &mut Cpu, job: &Job, streams: Streams) -> Result<BareSystem> {
     let options = &job.args.bare;
-    let mut system = BareSystem::new(Streams::standard());
+    let mut system = BareSystem::new(streams);
     system.console_port = options.console_port;
     system.exit_port = options.exit_port;
     options.inputs.iter().for_each(|(channel, values)| system.ports.feed(*channel, values));
@@ -133,28 +134,4 @@ fn word(error: bare::Error) -> Result<Ending> {
         _ => return Err(Error::new(error)),
     };
     Err(Error::new(format_args!("{error}; {advice}")))
-}
-
-impl System for WithProgress {
-    type Error = bare::Error;
-
-    fn bus(&mut self) -> &mut dyn Bus {
-        self.system.bus()
-    }
-
-    fn deadline(&self, cpu: &Cpu) -> u64 {
-        self.system.deadline(cpu)
-    }
-
-    fn serve(
-        &mut self,
-        cpu: &mut Cpu,
-        stop: Stop,
-    ) -> std::result::Result<Option<Ending>, bare::Error> {
-        if self.shares_terminal && self.system.streams.is_used() {
-            self.progress.end();
-        }
-        self.progress.update(cpu);
-        self.system.serve(cpu, stop)
-    }
 }

@@ -2,19 +2,57 @@
 
 use jit85::Cpu;
 use jit85::cpm::Host;
-use jit85::system::Ending;
 
 use super::job::{Job, Outcome};
 use super::summary;
-use crate::cpm::{session, wording};
+use crate::console;
+use crate::cpm::session::{self, Session};
+use crate::cpm::wording;
 use crate::error::{Error, Result, say};
+use crate::saving::Run;
 
 pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
-    let (args, tail) = (job.args, job.args.arguments.join(" "));
+    let (args, saving, program) = (job.args, &job.args.control.saving, &job.title);
     if let Some(option) = args.bare.first_given() {
         return Err(Error::usage(format_args!("{option} needs --machine bare")));
     }
-    let mut session = session::open(&args.cpm)?;
+    let session = &mut session::open(&args.cpm, !args.results.quiet && !args.results.trace)?;
+    let runner = &mut job.runner();
+    let leftovers = saving.resume(Run { program, cpu, system: session, runner })?;
+    if leftovers.is_none() {
+        load(cpu, session, job)?;
+    }
+    session.host.open_devices(&args.cpm.console, leftovers)?;
+    // Guest output must keep pace with a trace.
+    session.host.is_unbuffered = args.results.trace;
+    session.host.finishes_calls = saving.saves();
+
+    let watchers = (session.host.signals.clone(), session.host.progress.clone());
+    let mut outcome = job.run(cpu, session, runner, watchers, |session, run| {
+        console::settle(&mut session.host, run)
+    });
+    session.host.restore_terminal();
+    console::note_ending(&outcome.ending, cpu.registers().pc, |at| job.program.describe(at));
+    outcome.guest_failed = console::report_failure(session.machine.failure());
+    if saving.wants(&outcome.ending) {
+        let leftovers = session.host.leftovers(&args.cpm.console);
+        let run = Run { program, cpu, system: session, runner };
+        outcome.ending = leftovers.and_then(|it| saving.save(run, it)).and(outcome.ending);
+    } else if session.has_left_commands() {
+        session.cancel_submitted();
+    }
+    // Otherwise only --stats or --report would show what the user asked to have counted.
+    if outcome.counted_from.is_some() && !args.results.report.stats && !args.results.quiet {
+        say(summary::headline(cpu, &outcome, &job.program));
+    }
+    if !job.dumps.is_empty() {
+        say(summary::dumps(&job.dumps, cpu).trim_end());
+    }
+    Ok(outcome)
+}
+
+fn load(cpu: &mut Cpu, session: &mut Session, job: &Job) -> Result<()> {
+    let (args, tail) = (job.args, job.args.arguments.join(" "));
     match job.program.image() {
         Some(image) => session
             .machine
@@ -28,38 +66,5 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     for problem in args.arguments.iter().filter_map(|argument| wording::unseen_file(argument)) {
         session.host.warn(&problem);
     }
-    job.set(cpu, Cpu::load)?;
-    session.host.open_devices(&args.cpm)?;
-    // Guest output must keep pace with a trace.
-    session.host.is_unbuffered = args.results.trace;
-
-    let mut signals = session.host.signals.clone();
-    let mut outcome = job.run(cpu, &mut session, &mut signals, |session, run| {
-        session::settle(&mut session.host, run)
-    });
-    if matches!(outcome.ending, Ok(Ending::EndOfInput)) {
-        session::note_end_of_input();
-    }
-    if session.has_left_commands() {
-        session.cancel_submitted();
-    }
-    session.host.restore_terminal();
-    outcome.guest_failed = session::report_failure(&session);
-    let place = |address| job.program.describe(address);
-    let pc = cpu.registers().pc;
-    match outcome.ending {
-        Ok(Ending::ClockLimit) => {
-            say(format_args!("note: --max-cycles ended the run at {}", place(pc)))
-        }
-        Ok(Ending::Halted) => say(format_args!("note: halted at {}", place(pc.wrapping_sub(1)))),
-        _ => {}
-    }
-    // Otherwise only --stats or --report would show what the user asked to have counted.
-    if outcome.counted_from.is_some() && !args.results.report.stats && !args.results.quiet {
-        say(summary::headline(cpu, &outcome, &job.program));
-    }
-    if !job.dumps.is_empty() {
-        say(summary::dumps(&job.dumps, cpu).trim_end());
-    }
-    Ok(outcome)
+    job.set(cpu, Cpu::load)
 }

@@ -12,12 +12,16 @@ use super::options::Args;
 use super::values::{self, Dump};
 use crate::ending::unless_diverged;
 use crate::error::{Error, Result};
-use crate::output;
+use crate::format::file_name;
+use crate::progress::Progress;
+use crate::signals::Signals;
 
 /// A run that is ready to be given to a machine.
 pub struct Job<'a> {
     pub args: &'a Args,
     pub program: Program,
+    /// The name of its file.
+    pub title: String,
     pub stop_at: Vec<u16>,
     pub count_from: Option<u16>,
     pub dumps: Vec<Dump>,
@@ -41,13 +45,15 @@ impl<'a> Job<'a> {
         if results.coverage.is_some() && program.source_files().next().is_none() {
             return Err(Error::usage("--coverage counts lines, so it needs an assembly source"));
         }
-        let outputs = || results.files().chain(args.cpm.outputs());
+        let outputs = || results.files().chain(args.cpm.console.outputs());
         // CP/M may find its program under another spelling, or on the search path.
         let is_namesake =
             |output: &_| program.image().is_none() && loading::may_find(&args.program, output);
         let named = args.symbols.iter().chain([&args.program]).map(PathBuf::as_path);
-        let inputs = program.source_files().chain(named).chain(args.cpm.input());
-        output::check(outputs(), inputs.chain(outputs().filter(|&output| is_namesake(output))))?;
+        let of_cpm = args.cpm.inputs();
+        let inputs = program.source_files().chain(named).chain(of_cpm.iter().map(PathBuf::as_path));
+        let namesakes = outputs().chain(control.saving.output()).filter(|&it| is_namesake(it));
+        control.saving.check(outputs().collect(), inputs.chain(namesakes).collect())?;
         let address = |option, text: &String| {
             values::address(text, &program).map_err(bad_value(option, text))
         };
@@ -58,6 +64,7 @@ impl<'a> Job<'a> {
             stop_at: stop_at.collect::<Result<_>>()?,
             count_from: count_from.transpose()?,
             dumps: results.dump.iter().map(dump).collect::<Result<_>>()?,
+            title: file_name(&args.program),
             args,
             program,
         })
@@ -74,27 +81,31 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
+    pub fn runner(&self) -> Runner {
+        let runner = Runner::new().max_clock(self.args.control.max_cycles.unwrap_or(u64::MAX));
+        let runner = self.stop_at.iter().copied().fold(runner, Runner::stop_at);
+        self.count_from.into_iter().fold(runner, Runner::count_from)
+    }
+
     /// Runs `system` until it ends or `signals` say so. `settle` words its errors.
     pub fn run<S: System>(
         &self,
         cpu: &mut Cpu,
         system: &mut S,
-        signals: &mut dyn Observer,
+        runner: &mut Runner,
+        (mut signals, mut progress): (Signals, Progress),
         settle: impl FnOnce(&mut S, std::result::Result<Ending, S::Error>) -> Result<Ending>,
     ) -> Outcome {
         let results = &self.args.results;
-        let runner = Runner::new().max_clock(self.args.control.max_cycles.unwrap_or(u64::MAX));
-        let runner = self.stop_at.iter().copied().fold(runner, Runner::stop_at);
-        let mut runner = self.count_from.into_iter().fold(runner, Runner::count_from);
-
         let mut trace = results.trace.then(|| Trace::new(&self.program, std::io::stderr()));
         let mut profiler = Profiler::new(self.program.symbols());
-        let (mut pacer, mut counter) = (self.args.cpm.pacer(cpu), Counter::default());
+        let (mut pacer, mut counter) = (self.args.cpm.console.pacer(cpu), Counter::default());
         let mut observers: Vec<&mut dyn Observer> = Vec::new();
         observers.extend(trace.as_mut().map(|trace| trace as _));
         observers.extend(results.needs_profile().then_some(&mut profiler as _));
         observers.extend(pacer.as_mut().map(|pacer| pacer as _));
-        observers.push(signals);
+        observers.push(&mut signals);
+        observers.push(&mut progress);
         observers.push(&mut counter);
 
         let run = runner.run(cpu, system, &mut observers);

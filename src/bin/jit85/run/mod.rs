@@ -6,7 +6,6 @@ mod job;
 mod loading;
 mod options;
 mod profile;
-mod progress;
 mod summary;
 mod values;
 
@@ -17,9 +16,9 @@ use job::{Job, Outcome};
 pub use options::Args;
 
 use crate::args::MachineName;
-use crate::ending::verdict;
+use crate::ending::{status_of, verdict};
 use crate::error::{Error, Result, Status, say};
-use crate::format::{file_name, plain};
+use crate::format::plain;
 use crate::output;
 
 pub fn execute(args: Args) -> Result<Status> {
@@ -29,15 +28,10 @@ pub fn execute(args: Args) -> Result<Status> {
         MachineName::Bare => bare::run(&mut cpu, &job)?,
         MachineName::Cpm => cpm::run(&mut cpu, &job)?,
     };
-    let (stop, status) = verdict(&outcome.ending);
-    let written = give_results(&job, &cpu, &outcome, stop);
+    let written = give_results(&job, &cpu, &outcome, verdict(&outcome.ending).0);
     crate::args::retire(cpu);
-    // It comes last, where it catches the eye.
-    if let Err(error) = outcome.ending {
-        error.report();
-    }
-    let failed = outcome.guest_failed && matches!(status, Status::Success | Status::EndOfInput);
-    written.map(|()| if failed { Status::GuestFailure } else { status })
+    let status = status_of(outcome.ending, outcome.guest_failed);
+    written.map(|()| status)
 }
 
 /// Shows and writes what the user asked for, however the run ended.
@@ -58,7 +52,7 @@ fn give_results(job: &Job, cpu: &Cpu, outcome: &Outcome, stop: &str) -> Result<(
     report.and(if profile.t_states == 0 {
         Err(Error::file(path, "nothing ran, so there is no flame graph to draw"))
     } else {
-        let title = plain(&file_name(&job.args.program));
+        let title = plain(&job.title);
         output::write(path, profile.flame_graph(program, &title).as_bytes())
     })
 }

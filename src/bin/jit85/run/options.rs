@@ -9,6 +9,7 @@ use crate::args::{EngineArgs, MachineName, count, hex_byte};
 use crate::cpm::CpmArgs;
 use crate::input::{Format, SourceArgs};
 use crate::report::ReportArgs;
+use crate::saving::SaveArgs;
 
 const EXAMPLES: &str = "\
 Addresses and bytes are hexadecimal, counts decimal. A label or symbol may stand for any ADDR.
@@ -69,6 +70,8 @@ pub struct ControlArgs {
     /// Start counting, tracing and profiling at the first arrival at ADDR
     #[arg(long, value_name = "ADDR")]
     pub count_from: Option<String>,
+    #[command(flatten)]
+    pub saving: SaveArgs,
 }
 
 #[derive(clap::Args)]
@@ -93,7 +96,7 @@ pub struct ResultArgs {
     /// Write how often each line of the source ran, as an lcov file
     #[arg(long, value_name = "FILE")]
     pub coverage: Option<PathBuf>,
-    /// Leave out the final state and the progress line of a bare run
+    /// Leave out the progress line, and the final state of a bare run
     #[arg(long, short)]
     pub quiet: bool,
 }

@@ -1,10 +1,35 @@
-//! What a machine needs from the program that embeds it, apart from folders.
+//! What a machine needs from the program that embeds it, apart from drives.
 
 use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, SystemTime};
 
 use super::warning::Warning;
+use crate::Cpu;
+
+/// T-states between two [ticks](Host::tick).
+const SLICE: u64 = 1 << 24;
+const INTERACTIVE_SLICE: u64 = 1 << 22;
+
+/// Days from the start of 1970 to 31 December 1977, which is CP/M's day 0.
+const DAY_ZERO: i64 = 2921;
+
+/// When a system that has just ticked should do so again.
+pub fn next_tick(cpu: &Cpu, host: &dyn Host) -> u64 {
+    cpu.clock() + if host.is_interactive() { INTERACTIVE_SLICE } else { SLICE }
+}
+
+/// CP/M's number for the day of a [`Host::time`].
+pub fn cpm_day(time: i64) -> u16 {
+    (time.div_euclid(86_400) - DAY_ZERO).clamp(0, 0xFFFF) as u16
+}
+
+/// Gives the one warning about the undocumented instruction at which the CPU has stopped.
+pub fn warn_of_z80(cpu: &mut Cpu, host: &mut dyn Host) {
+    cpu.stop_on_undocumented(false);
+    let address = cpu.registers().pc;
+    host.warning(&Warning::Undocumented { model: cpu.model(), opcode: cpu.peek(address), address });
+}
 
 /// An output device beside the console.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +42,7 @@ pub enum Device {
 }
 
 /// The console and the other character devices. An error ends the run with
-/// [`Error::Host`](super::Error::Host).
+/// the system's `Error::Host`.
 pub trait Host {
     /// Shows one byte on the console.
     fn print(&mut self, byte: u8) -> io::Result<()>;
@@ -67,13 +92,13 @@ pub trait Host {
         text.bytes().try_for_each(|byte| self.print(byte))
     }
 
-    /// A [`Session`](super::Session) calls this every few million T-states and before each
-    /// command: the time to show buffered output, or to give up.
+    /// A system calls this every few million T-states, and CP/M before each command: the
+    /// time to show buffered output, or to give up.
     fn tick(&mut self) -> io::Result<()> {
         Ok(())
     }
 
-    /// Describes a system call, if [`Config::trace_calls`](super::Config::trace_calls) is on.
+    /// Describes a system call, if [`Config::trace_calls`](crate::cpm::Config::trace_calls) is on.
     fn trace(&mut self, _line: &str) {}
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use super::host::Host;
 use crate::Model;
 
 /// Something that the user should know and the guest cannot tell. It displays as one line. The
@@ -11,7 +12,7 @@ use crate::Model;
 #[non_exhaustive]
 pub enum Warning {
     /// The first undocumented opcode is about to run. See
-    /// [`Config::allow_undocumented`](super::Config::allow_undocumented).
+    /// [`Config::allow_undocumented`](crate::cpm::Config::allow_undocumented).
     #[non_exhaustive]
     Undocumented {
         /// The processor that has no such instruction.
@@ -23,7 +24,7 @@ pub enum Warning {
     },
     /// The symbolic link with this path leads out of its folder.
     LinkOut(String),
-    /// The guest reads text that [`Config::text`](super::Config::text) could have converted.
+    /// The guest reads text that [`Config::text`](crate::cpm::Config::text) could have converted.
     #[non_exhaustive]
     Unconverted {
         /// The file's path on the host.
@@ -66,7 +67,7 @@ impl From<String> for Warning {
 
 /// Each warning is given once, however often its cause recurs.
 #[derive(Debug, Default)]
-pub(super) struct Warnings {
+pub struct Warnings {
     given: HashSet<Warning>,
     pending: Vec<Warning>,
 }
@@ -83,8 +84,11 @@ impl Warnings {
     }
 
     #[inline]
-    pub fn are_pending(&self) -> bool {
-        !self.pending.is_empty()
+    pub fn pass_on(&mut self, host: &mut dyn Host) {
+        // This follows every system call, and nearly always finds nothing.
+        if !self.pending.is_empty() {
+            self.take().iter().for_each(|warning| host.warning(warning));
+        }
     }
 
     pub fn take(&mut self) -> Vec<Warning> {

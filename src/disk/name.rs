@@ -2,18 +2,21 @@
 
 use std::fmt::{self, Write};
 
+use serde::{Deserialize, Serialize};
+
 const STEM: usize = 8;
 
 /// Eight characters and three, padded with spaces, in upper case and without attribute bits.
 /// With `?` in it, it is a pattern.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Name([u8; 11]);
 
 impl Name {
+    /// The pattern `*.*`.
     pub const ANY: Self = Self([b'?'; 11]);
-    pub const BLANK: Self = Self([b' '; 11]);
+    pub(crate) const BLANK: Self = Self([b' '; 11]);
 
-    pub const fn new(mut bytes: [u8; 11]) -> Self {
+    pub(crate) const fn new(mut bytes: [u8; 11]) -> Self {
         let mut index = 0;
         while index < bytes.len() {
             bytes[index] = (bytes[index] & 0x7F).to_ascii_uppercase();
@@ -22,7 +25,7 @@ impl Name {
         Self(bytes)
     }
 
-    pub fn bytes(self) -> [u8; 11] {
+    pub(crate) fn bytes(self) -> [u8; 11] {
         self.0
     }
 
@@ -31,25 +34,40 @@ impl Name {
     }
 
     /// The part after the dot.
-    pub fn file_type(&self) -> &[u8] {
+    pub(crate) fn file_type(&self) -> &[u8] {
         without_padding(&self.0[STEM..])
     }
 
-    pub fn with_type(mut self, file_type: &[u8; 3]) -> Self {
+    pub(crate) fn with_type(mut self, file_type: &[u8; 3]) -> Self {
         self.0[STEM..].copy_from_slice(file_type);
         self
     }
 
-    pub fn is_pattern(self) -> bool {
+    pub(crate) fn is_pattern(self) -> bool {
         self.0.contains(&b'?')
     }
 
+    /// Whether a new file may have it: a command line could name it, and cpmtools takes it.
+    pub(super) fn is_plain(self) -> bool {
+        let is_plain = |byte: &u8| (b' '..=b'~').contains(byte) && !b"<>.,;:=?*[]".contains(byte);
+        self.0[0] != b' ' && self.0.iter().all(is_plain)
+    }
+
+    /// A name, or a pattern with `*` and `?`. It may also be spelled as [`to_host`](Self::to_host)
+    /// does. One that is too long is refused.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (spec, rest) = Spec::parse_with_underscores(text.as_bytes());
+        let is_whole = rest.is_empty() && !spec.truncated && spec.drive == 0 && text.is_ascii();
+        Self::from_host(text).or(is_whole.then_some(spec.name))
+    }
+
+    /// Whether `name` is this name, or one that this pattern stands for.
     pub fn matches(self, name: Self) -> bool {
         self.0.into_iter().zip(name.0).all(|(wanted, byte)| wanted == b'?' || wanted == byte)
     }
 
     /// The first and the last name that this pattern can match.
-    pub fn bounds(self) -> (Self, Self) {
+    pub(crate) fn bounds(self) -> (Self, Self) {
         let fill = |with| Self(self.0.map(|byte| if byte == b'?' { with } else { byte }));
         (fill(0), fill(0x7F))
     }
@@ -95,6 +113,24 @@ impl fmt::Display for Name {
             }
         }
         Ok(())
+    }
+}
+
+/// A file of a disk. It displays as `NAME.TYP`, or as `3:NAME.TYP` for user 3.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileName {
+    /// Its user area.
+    pub user: u8,
+    /// Its name there.
+    pub name: Name,
+}
+
+impl fmt::Display for FileName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.user {
+            0 => self.name.fmt(f),
+            user => write!(f, "{user}:{}", self.name),
+        }
     }
 }
 

@@ -4,15 +4,17 @@ use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use jit85::cpm::{Device, Host, Warning};
+use jit85::console::{Device, Host, Warning};
+use serde::{Deserialize, Serialize};
 
-use super::devices::Devices;
-use super::keys::{Key, Keys, QUIT_KEY};
-use super::options::CpmArgs;
+use super::devices::{Devices, Positions};
+use super::keys::{Key, Keys, QUIT_KEY, cursor_answer};
+use super::options::ConsoleArgs;
 use super::screen::Screen;
 use super::stdio::{self, RawMode};
 use super::wording;
 use crate::error::{Error, Result, say};
+use crate::progress::Progress;
 use crate::signals::{self, Signals};
 
 const OUTPUT_BUFFER: usize = 16 * 1024;
@@ -24,9 +26,14 @@ const KEYBOARD_INTERVAL: Duration = Duration::from_millis(1);
 const FLUSH_INTERVAL: Duration = Duration::from_millis(10);
 /// The speed at which `--time` advances without `--clock`.
 const CALENDAR_MEGAHERTZ: f64 = 2.0;
+/// Asks a terminal where its cursor is.
+const CURSOR_QUESTION: &[u8] = b"\x1B[6n";
 
 pub struct StdioHost {
     pub signals: Signals,
+    pub progress: Progress,
+    /// Whether a signal lets a call print to its end. A saved run would make that call again.
+    pub finishes_calls: bool,
     /// Whether each byte is written at once.
     pub is_unbuffered: bool,
     /// Whether the guest is held to a real speed, so that each of its short slices should show.
@@ -46,6 +53,14 @@ pub struct StdioHost {
     hertz: f64,
 }
 
+/// What a saved run has taken and not yet used, or made and not yet passed on.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Leftovers {
+    input: Vec<u8>,
+    output: Vec<u8>,
+    devices: Positions,
+}
+
 struct Keyboard {
     keys: Keys,
     /// The rest of a translated key.
@@ -54,17 +69,28 @@ struct Keyboard {
     /// that never does, as it would a native command.
     raw_mode: Option<RawMode>,
     read_at: Option<Instant>,
+    /// The last bytes that the guest has printed.
+    recent: [u8; CURSOR_QUESTION.len()],
+    /// The guest has asked where the cursor is, and polls wait for the answer until then.
+    answer_due: Option<Instant>,
 }
 
 impl StdioHost {
-    pub fn new(args: &CpmArgs) -> Result<Self> {
+    pub fn new(args: &ConsoleArgs, shows_progress: bool) -> Result<Self> {
         let keyboard = io::stdin().is_terminal().then(|| Keyboard {
             keys: args.keys(),
             translated: VecDeque::new(),
             raw_mode: None,
             read_at: None,
+            recent: Default::default(),
+            answer_due: None,
         });
         Ok(Self {
+            progress: Progress::new(
+                shows_progress,
+                if keyboard.is_some() { "Ctrl-\\" } else { "Ctrl-C" },
+            ),
+            finishes_calls: false,
             is_unbuffered: false,
             is_paced: args.clock.is_some(),
             devices: Devices::default(),
@@ -83,6 +109,9 @@ impl StdioHost {
 
     pub fn flush(&mut self) -> io::Result<()> {
         self.flushed_at = Instant::now();
+        if !self.output.is_empty() {
+            self.progress.give_way(&self.output);
+        }
         let mut written = 0;
         let mut result = Ok(());
         while written < self.output.len() && result.is_ok() {
@@ -108,9 +137,21 @@ impl StdioHost {
     }
 
     /// Empties the files of the printer and the punch, so it comes last before the run.
-    pub fn open_devices(&mut self, args: &CpmArgs) -> Result<()> {
-        self.devices = Devices::open(args)?;
+    pub fn open_devices(&mut self, args: &ConsoleArgs, saved: Option<Leftovers>) -> Result<()> {
+        self.devices = Devices::open(args, saved.as_ref().map(|saved| &saved.devices))?;
+        if let Some(saved) = saved {
+            (self.input, self.output) = (saved.input.into(), saved.output);
+        }
         Ok(())
+    }
+
+    pub fn leftovers(&mut self, args: &ConsoleArgs) -> Result<Leftovers> {
+        let translated = self.keyboard.iter().flat_map(|keyboard| &keyboard.translated);
+        Ok(Leftovers {
+            input: translated.chain(&self.input).copied().collect(),
+            output: self.output.clone(),
+            devices: self.devices.positions(args)?,
+        })
     }
 
     /// Prints text of our own, untranslated.
@@ -160,6 +201,9 @@ impl StdioHost {
     fn receive(&mut self, patience: Duration) -> io::Result<()> {
         self.signals.check()?;
         self.take_keyboard()?;
+        if !patience.is_zero() {
+            self.progress.give_way(b"");
+        }
         let mut buffer = [0; 4096];
         let Some(count) = stdio::read(&mut buffer, patience)? else { return self.signals.check() };
         let mut bytes = &mut buffer[..count];
@@ -188,7 +232,13 @@ impl StdioHost {
             return !self.input.is_empty() || self.input_ended;
         };
         while keyboard.translated.is_empty() && !self.input.is_empty() {
-            keyboard.keys.translate(&mut self.input, &mut keyboard.translated);
+            match keyboard.answer_due.and(cursor_answer(self.input.make_contiguous())) {
+                Some(length) => {
+                    keyboard.translated.extend(self.input.drain(..length));
+                    keyboard.answer_due = None;
+                }
+                None => keyboard.keys.translate(&mut self.input, &mut keyboard.translated),
+            }
         }
         !keyboard.translated.is_empty() || self.input_ended
     }
@@ -201,6 +251,7 @@ impl StdioHost {
             screen.close_line(&mut self.output);
         }
         self.flush_or_keep();
+        self.progress.give_way(b"\n");
         say(line);
     }
 }
@@ -211,10 +262,18 @@ impl Host for StdioHost {
             Some(screen) => screen.translate(byte, &mut self.output),
             None => self.output.push(byte),
         }
-        if self.output.len() < OUTPUT_BUFFER && !self.is_unbuffered {
+        if let (Some(keyboard), Some(_)) = (&mut self.keyboard, &self.screen) {
+            keyboard.recent = [keyboard.recent[1], keyboard.recent[2], keyboard.recent[3], byte];
+            if keyboard.recent == CURSOR_QUESTION {
+                keyboard.answer_due = Some(Instant::now() + LONG_WAIT);
+            }
+        }
+        let is_finishing = |host: &Self| host.finishes_calls && host.signals.caught().is_some();
+        if self.output.len() < OUTPUT_BUFFER && !self.is_unbuffered || is_finishing(self) {
             return Ok(());
         }
-        self.flush().and_then(|()| self.tick())
+        let flushed = self.flush().and_then(|()| self.tick());
+        if is_finishing(self) { Ok(()) } else { flushed }
     }
 
     fn key(&mut self) -> io::Result<Option<u8>> {
@@ -239,6 +298,10 @@ impl Host for StdioHost {
         let Some(keyboard) = self.keyboard.as_mut().filter(|_| !has_key) else {
             return Ok(has_key);
         };
+        // A guest counts its polls to give up on the answer, and would long before it came.
+        let for_answer =
+            keyboard.answer_due.map(|due| due.saturating_duration_since(Instant::now()));
+        let patience = patience.max(for_answer.unwrap_or_default());
         let due = keyboard.read_at.is_none_or(|then| then.elapsed() >= KEYBOARD_INTERVAL);
         if !due && patience.is_zero() {
             return Ok(false);

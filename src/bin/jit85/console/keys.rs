@@ -68,6 +68,13 @@ impl Key {
     }
 }
 
+/// The length of the `ESC [ row ; column R` that `typed` starts with, if it does.
+pub fn cursor_answer(typed: &[u8]) -> Option<usize> {
+    let numbers = typed.strip_prefix(b"\x1B[")?;
+    let length = numbers.iter().position(|&byte| !byte.is_ascii_digit() && byte != b';')?;
+    (numbers[length] == b'R').then_some(length + 3)
+}
+
 impl Keys {
     /// Moves the first key of `typed`, if there is one, to `guest`.
     pub fn translate(self, typed: &mut VecDeque<u8>, guest: &mut VecDeque<u8>) {
