@@ -60,8 +60,11 @@ impl Streams {
         self.flush()?;
         let mut bytes = Vec::new();
         while bytes.len() < limit && bytes.last() != Some(&b'\n') {
-            if self.input.by_ref().take(1).read_to_end(&mut bytes)? == 0 {
-                break;
+            match self.input.by_ref().take(1).read_to_end(&mut bytes) {
+                Ok(1..) => {}
+                Err(cause) if bytes.is_empty() => return Err(cause),
+                // What has been taken must reach the guest. A lasting error comes again.
+                _ => break,
             }
         }
         Ok(bytes)

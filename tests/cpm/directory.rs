@@ -153,3 +153,15 @@ fn attributes_are_kept_and_read_only_is_the_hosts() {
     }
     assert_eq!(rig.on(SET_ATTRIBUTES, "NONE"), 0xFF);
 }
+
+#[test]
+fn exact_names_are_right_in_a_big_folder_that_keeps_changing() {
+    let mut rig = Rig::new();
+    (0..600).for_each(|n| rig.put(&format!("a/F{n}.X"), ""));
+    for n in 0..40 {
+        rig.put(&format!("a/new{n}.x"), "");
+        assert_eq!(rig.on(OPEN, &format!("NEW{n}.X")), 0);
+        std::fs::remove_file(rig.path(&format!("a/F{n}.X"))).unwrap();
+        assert_eq!(rig.on(OPEN, &format!("F{n}.X")), 0xFF);
+    }
+}

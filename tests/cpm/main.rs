@@ -13,6 +13,8 @@ mod text;
 
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(all(feature = "cli", unix))]
+mod endings;
 #[cfg(feature = "cli")]
 mod process;
 #[cfg(feature = "cli")]

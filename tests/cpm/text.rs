@@ -117,3 +117,53 @@ fn a_write_to_converted_text_lands_where_the_guest_means_it_to() {
     assert_eq!(rig.again(WRITE), 0);
     assert_eq!(rig.get("a/X.C"), [padded("a\r\n".repeat(50)), vec![b'z'; 128]].concat());
 }
+
+#[test]
+fn text_that_passes_8_mb_when_converted_gets_a_warning() {
+    let mut rig = Rig::new();
+    rig.put("a/BIG.SRC", "1234567\n".repeat(1_000_000));
+    assert_eq!(rig.on(OPEN, "BIG.SRC"), 0);
+    assert!(rig.messages().contains("BIG.SRC is larger than 8 MB with CR LF"));
+}
+
+#[test]
+fn many_files_can_be_read_in_turn_and_are_converted_once() {
+    let mut rig = Rig::new();
+    let names = || (0..40).flat_map(|n| [format!("F{n}.SRC"), format!("F{n}.DAT")]);
+    for name in names() {
+        let is_text = name.ends_with("SRC");
+        rig.put(
+            &format!("a/{name}"),
+            if is_text { "\n".repeat(9000).into() } else { numbered(140) },
+        );
+        assert_eq!(rig.on(OPEN, &name), 0);
+    }
+    for record in [0, 130] {
+        for name in names() {
+            rig.name(&name);
+            assert_eq!(rig.random(READ_RANDOM, record), 0, "{name}");
+            if name.ends_with("SRC") {
+                assert_eq!(rig.dma(), b"\r\n".repeat(64));
+                // A second conversion would find nothing.
+                rig.put(&format!("a/{name}"), "");
+            } else {
+                assert_eq!(rig.dma(), [record as u8; 128]);
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn storing_converted_text_keeps_its_link_and_its_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let mut rig = Rig::new();
+    rig.put("a/the real name", "a\n");
+    std::fs::set_permissions(rig.path("a/the real name"), PermissionsExt::from_mode(0o640))
+        .unwrap();
+    symlink("the real name", rig.path("a/X.C")).unwrap();
+    rig.read_file("X.C");
+    assert_eq!(rig.again(WRITE), 0);
+    assert_eq!(rig.get("a/the real name"), padded("a\r\n").repeat(2));
+    assert_eq!(rig.path("a/X.C").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}

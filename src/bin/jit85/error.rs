@@ -79,5 +79,5 @@ impl Error {
 
 /// Writes a line on standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub fn say(line: impl Display) {
-    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = crate::stdio::Errors.write_all(format!("{line}\n").as_bytes());
 }

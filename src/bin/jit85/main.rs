@@ -18,10 +18,13 @@ mod report;
 mod run;
 mod saving;
 mod signals;
+mod stdio;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::error::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,5 +63,13 @@ fn main() -> ExitCode {
         Command::Disk(args) => disk::execute(args),
         Command::Bench(args) => bench::execute(args),
     };
-    result.unwrap_or_else(error::Error::report).code().into()
+    let status = match (result.map_err(error::Error::report), signals::Signals::current().caught())
+    {
+        (Ok(Status::Success | Status::Guest(0)), _) if stdio::Errors::have_failed() => {
+            Status::Error
+        }
+        (Err(_), Some(signal)) => Status::Signal(signal),
+        (Ok(status) | Err(status), _) => status,
+    };
+    status.code().into()
 }

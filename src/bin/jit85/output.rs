@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::stdio::{self, Breakable};
 
 /// Whether the user gave `-` for a file.
 pub fn is_standard(path: &Path) -> bool {
@@ -46,17 +47,33 @@ pub fn print(text: &str) -> Result<()> {
         .map_err(|cause| Error::new(format_args!("standard output: {cause}")))
 }
 
-/// Writes a file in place, or standard output for `-`.
+/// Writes a file, or standard output for `-`. If the disk is full, an old file stays as it was.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    write_directly(path, bytes).map_err(|cause| Error::file(path, cause))
+    use io::ErrorKind::{NotFound, PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
+    let replaced = draft(path, bytes).and_then(|draft| match draft {
+        Some(draft) => draft.persist(real_path(path)).map(drop).map_err(|error| error.error),
+        None => Ok(()),
+    });
+    // A file may be writable though it cannot be replaced: it is mounted, or its folder is shut.
+    let written = replaced.or_else(|cause| match cause.kind() {
+        NotFound | PermissionDenied | ReadOnlyFilesystem | ResourceBusy => {
+            write_directly(path, bytes)
+        }
+        _ => Err(cause),
+    });
+    written.map_err(|cause| Error::file(path, cause))
 }
 
 fn write_directly(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if is_standard(path) { print_bytes(bytes) } else { fs::write(path, bytes) }
+    if is_standard(path) {
+        print_bytes(bytes)
+    } else {
+        Breakable(fs::File::create(path)?).write_all(bytes)
+    }
 }
 
 fn print_bytes(bytes: &[u8]) -> io::Result<()> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+    match stdio::output().write_all(bytes) {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
     }
@@ -123,7 +140,10 @@ fn beside(path: &Path) -> io::Result<NamedTempFile> {
 
 /// Writes a temporary file beside `path`. A stream is written directly instead.
 fn draft(path: &Path, bytes: &[u8]) -> io::Result<Option<NamedTempFile>> {
-    if is_stream(path) {
+    // Whoever holds the descriptor would be left with the old file.
+    let is_descriptor =
+        ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc"].iter().any(|it| path.starts_with(it));
+    if is_stream(path) || is_descriptor {
         return write_directly(path, bytes).map(|()| None);
     }
     let existing = fs::metadata(path).ok();

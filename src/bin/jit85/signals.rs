@@ -1,8 +1,9 @@
 //! Signals set a flag, so that a run ends in good order: output flushed, terminal restored.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use jit85::system::{Ending, Observer};
 use jit85::{Cpu, Stop};
@@ -12,41 +13,44 @@ pub const INTERRUPT: u8 = 2;
 /// Ctrl-\ raises it, or stands for it while the keyboard is raw.
 pub const QUIT: u8 = 3;
 
+/// How long slow readers have, in all, to take what is left after a signal.
+const GRACE: Duration = Duration::from_millis(500);
+
+static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+static GRACE_END: Mutex<Option<Instant>> = Mutex::new(None);
+
+/// A view of the process's one flag.
 #[derive(Clone, Debug)]
-pub struct Signals(Arc<AtomicUsize>);
+pub struct Signals(&'static AtomicUsize);
 
 impl Signals {
-    /// A hang-up is caught only `with_terminal`, so that `nohup` keeps working.
-    pub fn catch(with_terminal: bool) -> io::Result<Self> {
-        let caught = Arc::new(AtomicUsize::new(0));
-        let catch = |signal| flag::register_usize(signal, caught.clone(), signal as usize);
+    /// From now on, the signals that would end the process only set the flag.
+    pub fn catch() -> io::Result<Self> {
+        // These hosts cannot break off a read, so a second Ctrl-C must end the process.
+        #[cfg(not(unix))]
+        {
+            let seen = Arc::default();
+            flag::register_conditional_default(consts::SIGINT, Arc::clone(&seen))?;
+            flag::register(consts::SIGINT, seen)?;
+        }
+        let catch = |signal| flag::register_usize(signal, CAUGHT.clone(), signal as usize);
         for &signal in consts::TERM_SIGNALS {
             catch(signal)?;
         }
         #[cfg(unix)]
         {
-            if with_terminal {
+            if !is_hang_up_ignored() {
                 catch(consts::SIGHUP)?;
             }
             // With a handler, a limit on file size fails the write instead of ending the process.
             flag::register(consts::SIGXFSZ, Arc::default())?;
         }
-        #[cfg(not(unix))]
-        let _ = with_terminal;
-        Ok(Self(caught))
+        Ok(Self::current())
     }
 
-    /// The first Ctrl-C ends the run in good order, and with `others` so does any signal to end.
-    /// A second ends the process, even in a read.
-    pub fn catch_once(others: bool) -> Self {
-        let (seen, caught) = (Arc::default(), Arc::default());
-        for &signal in if others { consts::TERM_SIGNALS } else { &[consts::SIGINT] } {
-            // Without the handlers, the signal still ends the process.
-            let _ = flag::register_conditional_default(signal, Arc::clone(&seen))
-                .and_then(|_| flag::register_usize(signal, Arc::clone(&caught), signal as usize))
-                .and_then(|_| flag::register(signal, Arc::clone(&seen)));
-        }
-        Self(caught)
+    /// The flag, whether or not signals are being caught.
+    pub fn current() -> Self {
+        Self(&CAUGHT)
     }
 
     pub fn caught(&self) -> Option<u8> {
@@ -59,11 +63,42 @@ impl Signals {
 
     pub fn clear(&self) {
         self.raise(0);
+        *grace_end() = None;
+    }
+
+    /// How much longer a write may wait, once a signal has come.
+    pub fn grace_left(&self) -> Option<Duration> {
+        self.caught()?;
+        let now = Instant::now();
+        Some(grace_end().get_or_insert(now + GRACE).saturating_duration_since(now))
     }
 
     /// Fails once a signal has come, to break off whatever is waiting.
     pub fn check(&self) -> io::Result<()> {
-        self.caught().map_or(Ok(()), |_| Err(io::ErrorKind::Interrupted.into()))
+        self.caught().map_or(Ok(()), |_| Err(broken_off()))
+    }
+}
+
+/// The kind of error of a wait that a signal has ended. The standard library would retry after
+/// `Interrupted`.
+pub const BROKEN_OFF: io::ErrorKind = io::ErrorKind::ConnectionAborted;
+
+pub fn broken_off() -> io::Error {
+    io::Error::new(BROKEN_OFF, "a signal ended the wait")
+}
+
+fn grace_end() -> MutexGuard<'static, Option<Instant>> {
+    GRACE_END.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// As it is under `nohup`, which must keep working.
+#[cfg(unix)]
+fn is_hang_up_ignored() -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

@@ -36,7 +36,7 @@ impl Drive for Folders {
 
     fn read(&mut self, name: Name, record: u32) -> Option<(Option<Record>, u32)> {
         let id = self.locate(self.selected, name, false)?;
-        let result = self.handle(id).and_then(|handle| {
+        let result = self.readable(id, record).and_then(|handle| {
             Ok((handle.file.read(record)?, handle.file.records(), handle.flaw.take()))
         });
         let (data, records, flaw) = self.report("read", id, result)?;

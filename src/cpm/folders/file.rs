@@ -20,7 +20,8 @@ pub fn records_in(length: u64) -> u32 {
 
 #[derive(Debug)]
 pub struct RecordFile {
-    file: File,
+    /// Absent while the descriptor is needed for other files.
+    file: Option<File>,
     writable: bool,
     /// Where the host's file position is, if known. It saves a seek for each sequential write.
     cursor: Option<u64>,
@@ -34,7 +35,15 @@ pub struct RecordFile {
 impl RecordFile {
     pub fn new(file: File, length: u64, writable: bool) -> Self {
         let window = Vec::new();
-        Self { file, writable, cursor: Some(0), length, window_start: 0, window, converted: false }
+        Self {
+            file: Some(file),
+            writable,
+            cursor: Some(0),
+            length,
+            window_start: 0,
+            window,
+            converted: false,
+        }
     }
 
     pub fn records(&self) -> u32 {
@@ -53,6 +62,36 @@ impl RecordFile {
         self.converted
     }
 
+    /// The text that the guest sees, if that is not what the host has.
+    pub fn converted(&self) -> Option<&[u8]> {
+        self.converted.then_some(&self.window)
+    }
+
+    /// About how much memory it takes.
+    pub fn weight(&self) -> usize {
+        self.window.len().max(WINDOW_SIZE as usize)
+    }
+
+    /// Whether reading this record needs a descriptor that it has given up.
+    pub fn lacks_descriptor_for(&self, record: u32) -> bool {
+        self.file.is_none() && record < self.records() && !self.is_in_window(record)
+    }
+
+    fn is_in_window(&self, record: u32) -> bool {
+        let start = u64::from(record) * RECORD;
+        let end = self.length.min(start + RECORD);
+        start >= self.window_start && end <= self.window_start + self.window.len() as u64
+    }
+
+    /// Gives up the descriptor, and keeps what has been read.
+    pub fn detach(&mut self) {
+        (self.file, self.writable) = (None, false);
+    }
+
+    fn descriptor(&self) -> io::Result<&File> {
+        self.file.as_ref().ok_or_else(|| io::Error::other("the file is not open"))
+    }
+
     /// The first bytes of the file, or with `whole` all of them.
     pub fn head(&mut self, whole: bool) -> io::Result<&[u8]> {
         self.fill_window(0, if whole { MAX_SIZE } else { WINDOW_SIZE })?;
@@ -65,22 +104,10 @@ impl RecordFile {
         self.window = text;
     }
 
-    /// Goes on with a handle that can write. Converted text is stored first, because the guest's
-    /// record numbers refer to it.
-    pub fn upgrade(&mut self, file: File) -> io::Result<()> {
-        (self.file, self.cursor) = (file, None);
-        if self.converted {
-            let text = self.window.clone();
-            let old_length = self.file.metadata()?.len();
-            // The part that needs new room goes first, so a full disk leaves the old text whole.
-            let (front, back) = text.split_at(text.len().min(old_length as usize));
-            self.write_at(old_length, back, old_length)?;
-            self.write_at(0, front, self.length)?;
-            self.file.set_len(self.length)?;
-            self.converted = false;
-        }
-        self.writable = true;
-        Ok(())
+    /// Goes on with a new descriptor, of a file that holds just what the guest sees.
+    pub fn attach(&mut self, file: File, writable: bool) {
+        (self.file, self.writable, self.cursor, self.converted) =
+            (Some(file), writable, None, false);
     }
 
     pub fn read(&mut self, record: u32) -> io::Result<Option<Record>> {
@@ -88,8 +115,7 @@ impl RecordFile {
             return Ok(None);
         }
         let start = u64::from(record) * RECORD;
-        let end = self.length.min(start + RECORD);
-        if start < self.window_start || end > self.window_start + self.window.len() as u64 {
+        if !self.is_in_window(record) {
             self.fill_window(start - start % WINDOW_SIZE, WINDOW_SIZE)?;
         }
         let rest = self.window.get((start - self.window_start) as usize..).unwrap_or_default();
@@ -122,9 +148,9 @@ impl RecordFile {
     /// If the write fails, the file is cut back to `length`, which removes a part of a record.
     fn write_at(&mut self, offset: u64, bytes: &[u8], length: u64) -> io::Result<()> {
         self.seek(offset)?;
-        if let Err(error) = self.file.write_all(bytes) {
+        if let Err(error) = self.descriptor()?.write_all(bytes) {
             if offset + bytes.len() as u64 > length {
-                let _ = self.file.set_len(length);
+                let _ = self.descriptor()?.set_len(length);
             }
             return Err(error);
         }
@@ -135,10 +161,11 @@ impl RecordFile {
     fn fill_window(&mut self, start: u64, size: u64) -> io::Result<()> {
         let size = size.min(self.length - start);
         self.seek(start)?;
-        self.window.clear();
-        self.window.reserve(size as usize);
-        self.window_start = start;
-        let count = (&self.file).take(size).read_to_end(&mut self.window)?;
+        let mut window = std::mem::take(&mut self.window);
+        window.clear();
+        window.reserve(size as usize);
+        let count = self.descriptor()?.take(size).read_to_end(&mut window)?;
+        (self.window, self.window_start) = (window, start);
         self.cursor = Some(start + count as u64);
         Ok(())
     }
@@ -146,7 +173,7 @@ impl RecordFile {
     /// Leaves the cursor unknown until the transfer that follows has succeeded.
     fn seek(&mut self, offset: u64) -> io::Result<()> {
         if self.cursor.take() != Some(offset) {
-            self.file.seek(SeekFrom::Start(offset))?;
+            self.descriptor()?.seek(SeekFrom::Start(offset))?;
         }
         Ok(())
     }

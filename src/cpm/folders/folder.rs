@@ -6,13 +6,28 @@ use std::fs::File;
 use std::io;
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use cap_std::fs::{Dir, Metadata, OpenOptions};
 use cap_std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
-use crate::disk::Attributes;
-use crate::disk::Name;
+use super::swap;
+use crate::disk::{Attributes, Name};
+
+/// A folder with fewer entries is listed again whenever it has changed.
+const BIG_FOLDER: usize = 256;
+/// Listing a big one takes at most one part in this many of the time, after a few in a row.
+const LISTING_SHARE: u32 = 10;
+const LISTINGS_IN_A_ROW: u32 = 3;
+
+/// Keeps a big folder that another process is changing from being listed at every call.
+#[derive(Debug)]
+struct Ration {
+    /// When the listings so far will have been earned.
+    earned_at: Instant,
+    credit: Duration,
+}
 
 #[derive(Debug)]
 pub struct Folder {
@@ -26,6 +41,9 @@ pub struct Folder {
     listed: bool,
     /// When the folder had last changed, as of the listing.
     stamp: Option<SystemTime>,
+    /// It has changed since, and the ration has not allowed a new listing.
+    is_stale: bool,
+    ration: Option<Ration>,
     pub remembered: Remembered,
 }
 
@@ -52,7 +70,17 @@ impl Folder {
 
     fn new(dir: Dir, path: PathBuf) -> Self {
         let (files, links_out, remembered) = Default::default();
-        Self { dir, path, files, links_out, listed: false, stamp: None, remembered }
+        Self {
+            dir,
+            path,
+            files,
+            links_out,
+            listed: false,
+            stamp: None,
+            is_stale: false,
+            ration: None,
+            remembered,
+        }
     }
 
     pub fn subfolder(&mut self, name: &str, create: bool) -> io::Result<Self> {
@@ -84,14 +112,31 @@ impl Folder {
     /// Lists the folder again if another process has changed it.
     pub fn refresh(&mut self) -> io::Result<()> {
         let stamp = self.read_stamp();
-        if self.listed && stamp == self.stamp {
+        self.is_stale |= stamp != self.stamp;
+        if self.listed && !self.is_stale {
             return Ok(());
         }
+        let start = Instant::now();
+        if self.ration.as_ref().is_some_and(|ration| start + ration.credit < ration.earned_at) {
+            return Ok(());
+        }
+        (self.listed, self.is_stale, self.stamp) = (true, false, stamp);
+        let count = self.list()?;
+        let price = start.elapsed() * LISTING_SHARE;
+        let earned_at = self.ration.take().map_or(start, |it| it.earned_at.max(start)) + price;
+        self.ration = (count >= BIG_FOLDER)
+            .then_some(Ration { earned_at, credit: price * LISTINGS_IN_A_ROW });
+        Ok(())
+    }
+
+    /// Returns the number of entries, whether or not the guest can see them.
+    fn list(&mut self) -> io::Result<usize> {
         self.files.clear();
         self.links_out.clear();
-        (self.listed, self.stamp) = (true, stamp);
+        let mut count = 0;
         for entry in self.dir.entries()? {
             let entry = entry?;
+            count += 1;
             let Ok(host) = entry.file_name().into_string() else { continue };
             let Some(name) = Name::from_host(&host) else { continue };
             let is_file = match entry.file_type() {
@@ -107,7 +152,7 @@ impl Folder {
                 _ => {}
             }
         }
-        Ok(())
+        Ok(count)
     }
 
     /// The path of the link that has this name and leads out of the folder, if there is one.
@@ -119,15 +164,25 @@ impl Folder {
         self.listed
     }
 
-    /// Looks for a file that the listing lacks. Time stamps are too coarse to reveal one that
-    /// was made just after it.
+    /// Asks the host about one name, since the listing may be stale. Time stamps are also too
+    /// coarse to reveal a file that was made just after it.
     pub fn probe(&mut self, name: Name) {
-        if !name.is_pattern() && !self.contains(name) {
-            let upper = name.to_host();
-            if self.dir.is_file(upper.to_ascii_lowercase()) || self.dir.is_file(upper) {
-                self.listed = false;
-                let _ = self.refresh();
+        if name.is_pattern() {
+            return;
+        }
+        if let Some(hosts) = self.files.get_mut(&name) {
+            hosts.retain(|host| !self.is_stale || self.dir.is_file(host));
+            if !hosts.is_empty() {
+                return;
             }
+            self.files.remove(&name);
+        }
+        let upper = name.to_host();
+        let spellings = [upper.to_ascii_lowercase(), upper];
+        if let Some(host) = spellings.into_iter().find(|host| self.dir.is_file(host)) {
+            self.is_stale = true;
+            let _ = self.refresh();
+            self.files.entry(name).or_insert_with(|| vec![host]);
         }
     }
 
@@ -184,12 +239,19 @@ impl Folder {
         Ok(self.dir.open_with(self.changeable(name)?, &options)?.into_std())
     }
 
+    /// Stores new contents whole or not at all, and returns the file open for writing.
+    pub fn replace(&mut self, name: Name, bytes: &[u8]) -> io::Result<File> {
+        // The folder's permission is enough for a replacement, but the file's own must count.
+        self.open_to_write(name, false)?;
+        let file = swap::replace(&self.dir, self.host_name(name)?, bytes)?;
+        self.stamp = self.read_stamp();
+        Ok(file)
+    }
+
     /// Creates a file. It fails if something that the guest cannot see has the name.
     pub fn create(&mut self, name: Name, lowercase: bool) -> io::Result<File> {
         let host = self.spell(name, lowercase);
-        let file = self
-            .dir
-            .open_with(&host, OpenOptions::new().read(true).write(true).create_new(true))?;
+        let file = swap::create_new(&self.dir, &host)?;
         self.added(name, host);
         Ok(file.into_std())
     }
@@ -207,10 +269,13 @@ impl Folder {
             return Ok(());
         }
         let to = self.spell(new, lowercase);
-        if self.contains(new) || self.dir.symlink_metadata(&to).is_ok() {
-            return Err(io::Error::other(format!("{new} exists")));
+        let exists = || io::Error::other(format!("{new} exists"));
+        if self.contains(new) {
+            return Err(exists());
         }
-        self.dir.rename(from, &self.dir, &to)?;
+        swap::rename_if_free(&self.dir, from, &to).map_err(|cause| {
+            if cause.kind() == io::ErrorKind::AlreadyExists { exists() } else { cause }
+        })?;
         if let Some(attributes) = self.remembered.attributes.remove(&old) {
             self.remembered.attributes.insert(new, attributes);
         }

@@ -8,6 +8,7 @@ mod file;
 mod folder;
 mod handles;
 mod saved;
+mod swap;
 
 use std::collections::HashMap;
 use std::io;
@@ -227,15 +228,21 @@ impl Folders {
     }
 
     fn handle(&mut self, id: FileId) -> io::Result<&mut Handle> {
-        match self.handles.open.iter().rposition(|handle| handle.id == id) {
-            Some(index) => self.handles.open[index..].rotate_left(1),
-            None => {
-                let handle = self.open_handle(id)?;
-                self.handles.insert(handle);
-            }
+        if self.handles.get(id).is_none() {
+            let handle = self.open_handle(id)?;
+            self.handles.insert(id, handle);
         }
-        let last = self.handles.open.len() - 1;
-        Ok(&mut self.handles.open[last])
+        self.handles.get(id).ok_or_else(|| io::ErrorKind::NotFound.into())
+    }
+
+    /// A handle that can read this record.
+    fn readable(&mut self, id: FileId, record: u32) -> io::Result<&mut Handle> {
+        if self.handle(id)?.file.lacks_descriptor_for(record) {
+            let file = self.folders[id.folder].open_to_read(id.name)?;
+            self.handle(id)?.file.attach(file, false);
+            self.handles.note_descriptor(id);
+        }
+        self.handle(id)
     }
 
     fn open_handle(&mut self, id: FileId) -> io::Result<Handle> {
@@ -245,10 +252,7 @@ impl Folders {
         let mut file = RecordFile::new(opened, metadata.len(), false);
         let mut flaw = None;
         let treatment = self.treatment(id);
-        if file.length() > MAX_SIZE {
-            let path = folder.path_of(id.name);
-            self.warnings.once(format!("{path} is larger than 8 MB, and CP/M sees only that much"));
-        } else if treatment != Treatment::Leave {
+        if file.length() <= MAX_SIZE && treatment != Treatment::Leave {
             let bytes = file.head(treatment.may_convert())?;
             match (treatment, text::is_native(bytes)) {
                 (Treatment::Warn, true) => {}
@@ -262,7 +266,13 @@ impl Folders {
                 }
             }
         }
-        Ok(Handle { id, file, version: Some(version(&metadata)), flaw })
+        if file.length() > MAX_SIZE {
+            let path = folder.path_of(id.name);
+            let form = if file.is_converted() { " with CR LF line ends" } else { "" };
+            self.warnings
+                .once(format!("{path} is larger than 8 MB{form}, and CP/M sees only that much"));
+        }
+        Ok(Handle { file, version: Some(version(&metadata)), flaw })
     }
 
     /// The file as it is on the host now.
@@ -271,9 +281,9 @@ impl Folders {
         let metadata = self.report("use", id, metadata)?;
         // Converting is too dear to repeat for nothing. Any other handle is cheap to renew.
         let current = Some(version(&metadata));
-        self.handles.open.retain(|handle| {
-            handle.id != id || handle.file.is_converted() && handle.version == current
-        });
+        if !self.handles.get(id).is_some_and(|it| it.file.is_converted() && it.version == current) {
+            self.handles.close(id);
+        }
         let mut records = records_in(metadata.len());
         if self.treatment(id).may_convert() {
             records = self.handle(id).map_or(records, |handle| handle.file.records());
@@ -289,8 +299,14 @@ impl Folders {
 
     fn writable(&mut self, id: FileId) -> io::Result<&mut RecordFile> {
         if !self.handle(id)?.file.is_writable() {
-            let file = self.folders[id.folder].open_to_write(id.name, false)?;
-            self.handle(id)?.file.upgrade(file)?;
+            let folder = &mut self.folders[id.folder];
+            // Converted text is stored first, because the guest's record numbers refer to it.
+            let file = match self.handles.get(id).and_then(|handle| handle.file.converted()) {
+                Some(text) => folder.replace(id.name, text)?,
+                None => folder.open_to_write(id.name, false)?,
+            };
+            self.handle(id)?.file.attach(file, true);
+            self.handles.note_descriptor(id);
             self.handles.written.insert(id);
         }
         Ok(&mut self.handle(id)?.file)

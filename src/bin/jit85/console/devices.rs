@@ -10,12 +10,13 @@ use serde::{Deserialize, Serialize};
 
 use super::options::ConsoleArgs;
 use crate::error::{Error, Result};
+use crate::stdio::Breakable;
 
 #[derive(Default)]
 pub struct Devices {
     printer: Sink,
     punch: Sink,
-    reader: Option<(PathBuf, Bytes<BufReader<File>>)>,
+    reader: Option<(PathBuf, Bytes<BufReader<Breakable<File>>>)>,
     bytes_read: u64,
 }
 
@@ -29,7 +30,7 @@ pub struct Positions {
 
 #[derive(Default)]
 enum Sink {
-    File(PathBuf, BufWriter<File>),
+    File(PathBuf, BufWriter<Breakable<File>>),
     /// There is no file, and the user has not been told yet.
     #[default]
     Unused,
@@ -42,7 +43,7 @@ impl Sink {
         let file =
             File::options().write(true).create(true).append(append).truncate(!append).open(path);
         let file = file.map_err(|cause| Error::file(path, cause))?;
-        Ok(Self::File(path.to_owned(), BufWriter::new(file)))
+        Ok(Self::File(path.to_owned(), BufWriter::new(Breakable(file))))
     }
 }
 
@@ -58,11 +59,12 @@ impl Devices {
         }
         let bytes_read = saved.map_or(0, |saved| saved.bytes_read);
         let reader = args.reader.as_ref().map(|path| {
-            let opened = File::open(path).map(BufReader::new).and_then(|mut file| {
-                let to_skip = if path.is_file() { bytes_read } else { 0 };
-                io::copy(&mut file.by_ref().take(to_skip), &mut io::sink())?;
-                Ok((path.clone(), file.bytes()))
-            });
+            let opened =
+                File::open(path).map(Breakable).map(BufReader::new).and_then(|mut file| {
+                    let to_skip = if path.is_file() { bytes_read } else { 0 };
+                    io::copy(&mut file.by_ref().take(to_skip), &mut io::sink())?;
+                    Ok((path.clone(), file.bytes()))
+                });
             opened.map_err(|cause| Error::file(path, cause))
         });
         Ok(Self {

@@ -1,21 +1,21 @@
 //! The guest's console on standard input and output, whether they are terminals or pipes.
 
 use std::collections::VecDeque;
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use jit85::console::{Device, Host, Warning};
 use serde::{Deserialize, Serialize};
 
 use super::devices::{Devices, Positions};
-use super::keys::{Key, Keys, QUIT_KEY, cursor_answer};
+use super::keys::{Key, Keys, cursor_answer};
 use super::options::ConsoleArgs;
 use super::screen::Screen;
-use super::stdio::{self, RawMode};
 use super::wording;
 use crate::error::{Error, Result, say};
 use crate::progress::Progress;
 use crate::signals::{self, Signals};
+use crate::stdio::{self, QUIT_KEY, RawMode};
 
 const OUTPUT_BUFFER: usize = 16 * 1024;
 /// How long a wait lasts before it looks for a signal that came just ahead of it.
@@ -43,6 +43,8 @@ pub struct StdioHost {
     /// Present if standard output is a terminal.
     screen: Option<Screen>,
     flushed_at: Instant,
+    /// When it last looked for the quit key.
+    looked_at: Instant,
     /// Bytes from standard input that nothing has taken yet.
     input: VecDeque<u8>,
     input_started: bool,
@@ -57,7 +59,7 @@ pub struct StdioHost {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Leftovers {
     input: Vec<u8>,
-    output: Vec<u8>,
+    pub output: Vec<u8>,
     devices: Positions,
 }
 
@@ -94,10 +96,11 @@ impl StdioHost {
             is_unbuffered: false,
             is_paced: args.clock.is_some(),
             devices: Devices::default(),
-            signals: Signals::catch(keyboard.is_some()).map_err(Error::new)?,
+            signals: Signals::catch().map_err(Error::new)?,
             output: Vec::new(),
             screen: io::stdout().is_terminal().then(|| Screen::new(args.terminal())),
             flushed_at: Instant::now(),
+            looked_at: Instant::now(),
             input: VecDeque::new(),
             input_started: false,
             input_ended: false,
@@ -115,17 +118,10 @@ impl StdioHost {
         let mut written = 0;
         let mut result = Ok(());
         while written < self.output.len() && result.is_ok() {
-            // After a signal, only a reader that keeps up gets the rest.
-            result = match stdio::write(&self.output[written..], LONG_WAIT) {
-                Ok(Some(count)) => {
-                    written += count;
-                    Ok(())
-                }
-                Ok(None) => self.signals.check(),
-                Err(cause) => {
-                    Err(io::Error::new(cause.kind(), format!("standard output: {cause}")))
-                }
-            };
+            result = stdio::output()
+                .write(&self.output[written..])
+                .map(|count| written += count)
+                .map_err(|cause| io::Error::new(cause.kind(), format!("standard output: {cause}")));
         }
         self.output.drain(..written);
         result.and(self.devices.flush())
@@ -352,10 +348,12 @@ impl Host for StdioHost {
     fn tick(&mut self) -> io::Result<()> {
         if self.is_paced || self.flushed_at.elapsed() >= FLUSH_INTERVAL {
             self.flush()?;
-            // The quit key must work even if the guest has stopped reading.
-            if self.keyboard.as_ref().is_some_and(|keyboard| keyboard.raw_mode.is_some()) {
-                self.receive(Duration::ZERO)?;
-            }
+        }
+        // The quit key must work even if the guest has stopped reading.
+        let is_raw = self.keyboard.as_ref().is_some_and(|keyboard| keyboard.raw_mode.is_some());
+        if is_raw && (self.is_paced || self.looked_at.elapsed() >= FLUSH_INTERVAL) {
+            self.looked_at = Instant::now();
+            self.receive(Duration::ZERO)?;
         }
         self.signals.check()
     }

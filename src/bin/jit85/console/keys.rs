@@ -2,9 +2,6 @@
 
 use std::collections::VecDeque;
 
-/// Ctrl-\, which always ends jit85.
-pub const QUIT_KEY: u8 = 0x1C;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Keys {
     /// Ctrl-E, Ctrl-X, Ctrl-S and Ctrl-D

@@ -5,7 +5,6 @@ mod host;
 pub mod keys;
 mod options;
 mod screen;
-mod stdio;
 pub mod wording;
 
 use std::io::{self, ErrorKind};
@@ -13,9 +12,9 @@ use std::io::{self, ErrorKind};
 pub use host::{Leftovers, StdioHost};
 use jit85::system::Ending;
 pub use options::ConsoleArgs;
-pub use stdio::Unbuffered;
 
 use crate::error::{Error, Result, say};
+use crate::stdio;
 
 /// An error of a system that has a console.
 pub enum Failure {
@@ -28,20 +27,34 @@ pub fn settle(
     host: &mut StdioHost,
     run: std::result::Result<Ending, impl Into<Failure>>,
 ) -> Result<Ending> {
-    let flushed = run.map_err(Into::into).and_then(|ending| {
-        if matches!(ending, Ending::Exit(_) | Ending::EndOfInput) {
-            host.flush().map_err(Failure::Host)?;
+    let flushed = match (run.map_err(Into::into), host.flush()) {
+        (Ok(_), Err(cause)) => Err(Failure::Host(cause)),
+        (Err(Failure::Other(error)), Err(cause)) => {
+            tell_of_fault(&cause);
+            Err(Failure::Other(error))
         }
-        Ok(ending)
-    });
+        (run, _) => run,
+    };
     flushed.or_else(|failure| match (host.signals.caught(), failure) {
-        (Some(signal), _) => Ok(Ending::Signal(signal)),
+        (Some(signal), failure) => {
+            if let Failure::Host(cause) = failure {
+                tell_of_fault(&cause);
+            }
+            Ok(Ending::Signal(signal))
+        }
         (_, Failure::Host(cause)) if cause.kind() == ErrorKind::BrokenPipe => {
             Ok(Ending::OutputClosed)
         }
         (_, Failure::Host(cause)) => Err(Error::new(cause)),
         (_, Failure::Other(error)) => Err(error),
     })
+}
+
+/// Shows an error of the host that something else has overtaken as the run's ending.
+pub fn tell_of_fault(cause: &io::Error) {
+    if stdio::is_fault(cause) {
+        Error::new(cause).report();
+    }
 }
 
 /// Says why a run has ended, unless the guest chose to end it. `place` describes an address.

@@ -1,6 +1,7 @@
 //! A run on the bare machine.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, BufReader, ErrorKind, Write};
+use std::sync::mpsc::{self, Sender};
 
 use jit85::bare::{self, BareSystem, Cause, LONGEST_COMMAND_LINE, Request, Streams};
 use jit85::system::Ending;
@@ -8,34 +9,65 @@ use jit85::{Cpu, Flow, Model};
 
 use super::job::{Job, Outcome};
 use super::summary;
-use crate::console::{Leftovers, Unbuffered};
+use crate::console::{Leftovers, tell_of_fault};
 use crate::error::{Error, Result, say};
 use crate::format::source_line;
 use crate::output;
 use crate::progress::Progress;
 use crate::saving::Run;
-use crate::signals::Signals;
+use crate::signals::{BROKEN_OFF, Signals};
+use crate::stdio::{self, Errors, Unbuffered};
+
+/// Standard output, which sets aside what a signal keeps it from writing, for a saved run.
+struct GuestOutput {
+    unwritten: Sender<Vec<u8>>,
+    is_broken_off: bool,
+}
+
+impl Write for GuestOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if !self.is_broken_off {
+            match stdio::output().write(bytes) {
+                Err(cause) if cause.kind() == BROKEN_OFF => self.is_broken_off = true,
+                result => return result,
+            }
+        }
+        self.unwritten.send(bytes.to_vec()).map(|()| bytes.len()).map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     check(job)?;
     let (results, saving) = (&job.args.results, &job.args.control.saving);
     let progress = Progress::new(!results.quiet && !results.trace, "Ctrl-C");
-    let (output, errors) = (progress.before(io::stdout()), progress.before(io::stderr()));
+    let (sender, unwritten) = mpsc::channel();
+    let guest_output = || GuestOutput { unwritten: sender.clone(), is_broken_off: false };
+    let (output, errors) = (progress.before(guest_output()), progress.before(Errors));
     let streams = match saving.saves() {
         true => Streams::new(Unbuffered, output, errors),
-        false => Streams::new(io::stdin(), output, errors),
+        false => Streams::new(BufReader::new(Unbuffered), output, errors),
     };
     let (system, runner) = (&mut build(cpu, job, streams)?, &mut job.runner());
     warn_of_final_restart(cpu, job);
     let (before, program) = (summary::MEMORY.read(cpu), &job.title);
-    saving.resume(Run { program, cpu, system, runner })?;
-    let watchers = (Signals::catch_once(saving.saves()), progress);
-    let mut outcome = job.run(cpu, system, runner, watchers, |system, run| {
+    if let Some(leftovers) = saving.resume(Run { program, cpu, system, runner })? {
+        guest_output().write_all(&leftovers.output).map_err(Error::new)?;
+    }
+    let signals = Signals::catch().map_err(Error::new)?;
+    let mut outcome = job.run(cpu, system, runner, (signals.clone(), progress), |system, run| {
         system.streams.flush().map_err(bare::Error::Streams).and(run).or_else(word)
     });
+    let mut leftovers = Leftovers::default();
+    leftovers.output = unwritten.try_iter().flatten().collect();
     if saving.wants(&outcome.ending) {
-        let saved = saving.save(Run { program, cpu, system, runner }, Leftovers::default());
-        outcome.ending = saved.and(outcome.ending);
+        outcome.ending =
+            saving.save(Run { program, cpu, system, runner }, leftovers).and(outcome.ending);
+    } else if let Some(signal) = signals.caught().filter(|_| !leftovers.output.is_empty()) {
+        outcome.ending = outcome.ending.and(Ok(Ending::Signal(signal)));
     }
 
     let mut text = String::new();
@@ -49,8 +81,8 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     }
     text += &summary::dumps(&job.dumps, cpu);
     let shown = match job.args.bare.has_console() || results.files().any(output::is_standard) {
-        true => io::stderr().write_all(text.as_bytes()),
-        false => io::stdout().write_all(text.as_bytes()),
+        true => Errors.write_all(text.as_bytes()),
+        false => stdio::output().write_all(text.as_bytes()),
     };
     if let Some(cause) = shown.err().filter(|cause| cause.kind() != ErrorKind::BrokenPipe) {
         outcome.ending = word(cause.into());
@@ -116,6 +148,10 @@ fn warn_of_final_restart(cpu: &Cpu, job: &Job) {
 
 /// Adds to an error what the user can do about it. A closed pipe is none.
 fn word(error: bare::Error) -> Result<Ending> {
+    if let (bare::Error::Streams(cause), Some(signal)) = (&error, Signals::current().caught()) {
+        tell_of_fault(cause);
+        return Ok(Ending::Signal(signal));
+    }
     let advice = match &error {
         bare::Error::Streams(cause) if cause.kind() == ErrorKind::BrokenPipe => {
             return Ok(Ending::OutputClosed);

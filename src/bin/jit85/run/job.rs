@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::format::file_name;
 use crate::progress::Progress;
 use crate::signals::Signals;
+use crate::stdio::Errors;
 
 /// A run that is ready to be given to a machine.
 pub struct Job<'a> {
@@ -97,7 +98,7 @@ impl<'a> Job<'a> {
         settle: impl FnOnce(&mut S, std::result::Result<Ending, S::Error>) -> Result<Ending>,
     ) -> Outcome {
         let results = &self.args.results;
-        let mut trace = results.trace.then(|| Trace::new(&self.program, std::io::stderr()));
+        let mut trace = results.trace.then(|| Trace::new(&self.program, Errors));
         let mut profiler = Profiler::new(self.program.symbols());
         let (mut pacer, mut counter) = (self.args.cpm.console.pacer(cpu), Counter::default());
         let mut observers: Vec<&mut dyn Observer> = Vec::new();
@@ -109,8 +110,16 @@ impl<'a> Job<'a> {
         observers.push(&mut counter);
 
         let run = runner.run(cpu, system, &mut observers);
+        let ending = settle(system, run).and_then(|ending| match (ending, signals.caught()) {
+            // A trace says only that it could not write.
+            (Ending::OutputClosed, Some(signal)) => Ok(Ending::Signal(signal)),
+            (Ending::OutputClosed, None) if Errors::have_failed() => {
+                Err(Error::new("cannot write the trace"))
+            }
+            _ => unless_diverged(ending, cpu),
+        });
         Outcome {
-            ending: settle(system, run).and_then(|ending| unless_diverged(ending, cpu)),
+            ending,
             guest_failed: false,
             counts: counter.counts(),
             counted_from: self.count_from.filter(|_| counter.has_begun()),

@@ -1,16 +1,25 @@
 //! The Unix way. A signal ends a wait early.
 
-use std::io;
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::io::{self, Read};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+pub use rustix::fd::AsFd as Stream;
 use rustix::fd::BorrowedFd;
 use rustix::io::Errno;
-use rustix::stdio::{stdin, stdout};
+use rustix::stdio::stdin;
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
 /// A pipe that has any room takes this much without blocking.
 const PIPE_CHUNK: usize = 4096;
+
+thread_local! {
+    static IS_RAW: Cell<bool> = const { Cell::new(false) };
+    /// Keys that `was_typed` has taken, and `read` has yet to give.
+    static READ_AHEAD: RefCell<VecDeque<u8>> = const { RefCell::new(VecDeque::new()) };
+}
 
 /// While it lives, keys arrive one by one, unechoed and uninterpreted. Output is still processed,
 /// so messages on standard error look as they always do.
@@ -24,6 +33,7 @@ pub struct RawMode {
 impl RawMode {
     pub fn enter() -> io::Result<Self> {
         let saved = termios::tcgetattr(stdin())?;
+        IS_RAW.set(true);
         // Another jit85 of a parallel build may have got here first. Restoring its settings after
         // it has restored the user's would leave the terminal raw.
         if !saved.local_modes.intersects(LocalModes::ICANON | LocalModes::ECHO | LocalModes::ISIG) {
@@ -44,6 +54,7 @@ impl RawMode {
 
 impl Drop for RawMode {
     fn drop(&mut self) {
+        IS_RAW.set(false);
         if let Some(saved) = &self.saved {
             let _ = termios::tcsetattr(stdin(), OptionalActions::Now, saved);
         }
@@ -55,8 +66,32 @@ pub fn is_foreground() -> bool {
     termios::tcgetpgrp(stdin()).ok().is_none_or(|group| group == rustix::process::getpgrp())
 }
 
+/// Looks ahead in what a raw keyboard has sent. No key is lost to `read`.
+pub fn was_typed(key: u8) -> bool {
+    let mut buffer = [0; 256];
+    let count = IS_RAW.get().then(|| read_input(&mut buffer, Duration::ZERO).ok()?).flatten();
+    let typed = &buffer[..count.unwrap_or(0)];
+    READ_AHEAD.with_borrow_mut(|keys| keys.extend(typed));
+    typed.contains(&key)
+}
+
 /// The count of bytes read, which is 0 at the end of input, or `None` if none came in time.
 pub fn read(buffer: &mut [u8], patience: Duration) -> io::Result<Option<usize>> {
+    match READ_AHEAD.with_borrow_mut(|keys| keys.read(buffer))? {
+        0 => read_input(buffer, patience),
+        count => Ok(Some(count)),
+    }
+}
+
+pub fn read_from(
+    input: &mut impl Stream,
+    buffer: &mut [u8],
+    patience: Duration,
+) -> io::Result<Option<usize>> {
+    when_ready(input.as_fd(), PollFlags::IN, patience, || rustix::io::read(input.as_fd(), buffer))
+}
+
+fn read_input(buffer: &mut [u8], patience: Duration) -> io::Result<Option<usize>> {
     when_ready(stdin(), PollFlags::IN, patience, || match rustix::io::read(stdin(), buffer) {
         // A terminal that has hung up.
         Err(Errno::IO) => Ok(0),
@@ -65,9 +100,15 @@ pub fn read(buffer: &mut [u8], patience: Duration) -> io::Result<Option<usize>> 
 }
 
 /// Writes the start of `bytes`, and returns its length, or `None` if there was no room in time.
-pub fn write(bytes: &[u8], patience: Duration) -> io::Result<Option<usize>> {
+pub fn write_to(
+    output: &mut impl Stream,
+    bytes: &[u8],
+    patience: Duration,
+) -> io::Result<Option<usize>> {
     let chunk = &bytes[..bytes.len().min(PIPE_CHUNK)];
-    when_ready(stdout(), PollFlags::OUT, patience, || rustix::io::write(stdout(), chunk))
+    when_ready(output.as_fd(), PollFlags::OUT, patience, || {
+        rustix::io::write(output.as_fd(), chunk)
+    })
 }
 
 fn when_ready(

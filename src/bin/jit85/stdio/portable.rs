@@ -1,6 +1,7 @@
 //! For other systems: key events from crossterm, turned into the bytes of an ANSI terminal.
 
-use std::io::{self, IsTerminal, Read, Write};
+pub use std::io::IsTerminal as Stream;
+use std::io::{self, Read, Write};
 use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
@@ -42,9 +43,25 @@ pub fn read(mut buffer: &mut [u8], patience: Duration) -> io::Result<Option<usiz
     }
 }
 
-pub fn write(bytes: &[u8], _patience: Duration) -> io::Result<Option<usize>> {
+/// Nothing reads ahead here.
+pub fn was_typed(_key: u8) -> bool {
+    false
+}
+
+pub fn read_from(
+    input: &mut impl Read,
+    buffer: &mut [u8],
+    _patience: Duration,
+) -> io::Result<Option<usize>> {
+    input.read(buffer).map(Some)
+}
+
+pub fn write_to(
+    output: &mut (impl Stream + Write),
+    bytes: &[u8],
+    _patience: Duration,
+) -> io::Result<Option<usize>> {
     // The standard library refuses to write anything but UTF-8 to a Windows console.
-    let mut output = io::stdout().lock();
     if output.is_terminal() {
         output.write_all(String::from_utf8_lossy(bytes).as_bytes())?;
     } else {
