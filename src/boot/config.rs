@@ -13,6 +13,7 @@ pub struct Config {
     pub(super) disks: Disks,
     pub(super) hertz: Option<NonZeroU64>,
     pub(super) fail_on: Vec<String>,
+    pub(super) type_ahead: bool,
     pub(super) allow_undocumented: bool,
 }
 
@@ -38,6 +39,12 @@ impl Config {
     pub fn fail_on(mut self, text: impl Into<String>) -> Self {
         self.fail_on.push(text.into());
         self
+    }
+
+    /// Lets every status poll find a key while a script has one left, whether or not the guest
+    /// seems to be waiting.
+    pub fn type_ahead(self, on: bool) -> Self {
+        Self { type_ahead: on, ..self }
     }
 
     /// Turns off the warning that a system which runs an undocumented opcode needs a Z80.

@@ -162,6 +162,8 @@ impl<H: Host> BootSystem<H> {
     /// A guest that is found waiting sees its key at the poll after.
     fn poll(&mut self, cx: &mut Context) -> bool {
         self.state.console.polls.add(1);
+        let typed = self.state.console.type_ahead(&mut self.host);
+        self.unless_failed(typed, cx);
         if self.state.console.has_announced() {
             return true;
         }

@@ -37,7 +37,7 @@ impl<H: Host> BootSystem<H> {
         let warn_of_z80 = !config.allow_undocumented;
         cpu.stop_on_undocumented(warn_of_z80);
         let mut state =
-            State { console: Line::new(config.fail_on), warn_of_z80, ..State::default() };
+            State { console: Line::new(config.fail_on, config.type_ahead), warn_of_z80, ..State::default() };
         state.calendar.start = host.time(0);
         Ok(Self {
             host,

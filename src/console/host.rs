@@ -63,6 +63,12 @@ pub trait Host {
         Ok(false)
     }
 
+    /// Takes the next key if it is a Ctrl-S that has been typed, and says whether it was. It is
+    /// asked of an interactive host before output, and must not wait. By default there is no pause.
+    fn take_pause(&mut self) -> io::Result<bool> {
+        Ok(false)
+    }
+
     /// Sends a byte to the printer or the punch. By default it is dropped.
     fn send(&mut self, _device: Device, _byte: u8) -> io::Result<()> {
         Ok(())

@@ -26,6 +26,11 @@ pub struct Line {
     announced: Option<u8>,
     /// A poll has found the guest waiting, and has yet to get it a script's key.
     owes_key: bool,
+    /// Whether every poll finds a script's next key.
+    #[serde(skip)]
+    types_ahead: bool,
+    /// The last attempt to read a key met the end of input.
+    has_run_out: bool,
     after_return: bool,
     last_printed: Option<u8>,
     /// The clock and the poll count when an idle guest last polled.
@@ -34,15 +39,15 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn new(fail_on: Vec<String>) -> Self {
-        Self { failure: FailureWatch::new(fail_on), ..Self::default() }
+    pub fn new(fail_on: Vec<String>, types_ahead: bool) -> Self {
+        Self { failure: FailureWatch::new(fail_on), types_ahead, ..Self::default() }
     }
 
-    /// Takes a saved state, but keeps its own texts of failure.
+    /// Takes a saved state, but keeps its own settings.
     pub fn restore(&mut self, saved: Self) {
         let mut failure = std::mem::take(&mut self.failure);
         failure.restore(&saved.failure);
-        *self = Self { failure, ..saved };
+        *self = Self { failure, types_ahead: self.types_ahead, ..saved };
     }
 
     /// Prints a program's byte.
@@ -71,12 +76,31 @@ impl Line {
         self.announced.is_some()
     }
 
+    /// Takes the announced key, if it is this one.
+    pub fn take_announced(&mut self, key: u8) -> bool {
+        self.announced.take_if(|announced| *announced == key).is_some()
+    }
+
+    /// Whether the very next poll could find a key.
+    pub fn may_find_key(&self, host: &dyn Host) -> bool {
+        self.has_announced() || host.is_interactive() || self.types_ahead && !self.has_run_out
+    }
+
+    /// Announces a script's next key, if the guest need not wait for it.
+    pub fn type_ahead(&mut self, host: &mut dyn Host) -> io::Result<()> {
+        if self.types_ahead && !self.has_run_out && !host.is_interactive() {
+            self.announced = self.key(host)?;
+        }
+        Ok(())
+    }
+
     /// Waits for a key. `None` is the end of input.
     pub fn key(&mut self, host: &mut dyn Host) -> io::Result<Option<u8>> {
         if let Some(key) = self.announced.take() {
             return Ok(Some(key));
         }
         while let Some(byte) = host.key()? {
+            self.has_run_out = false;
             let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
             match byte {
                 b'\n' if host.is_interactive() => return Ok(Some(byte)),
@@ -85,6 +109,7 @@ impl Line {
                 _ => return Ok(Some(byte)),
             }
         }
+        self.has_run_out = true;
         Ok(None)
     }
 
@@ -99,6 +124,7 @@ impl Line {
         let at_prompt = !matches!(self.last_printed, Some(b'\r' | b'\n'));
         let waiting = self.polls.judge(cpu, poll, at_prompt);
         if !host.is_interactive() {
+            self.type_ahead(host)?;
             self.owes_key |= waiting.is_some();
             if self.owes_key {
                 let Some(key) = self.key(host)? else { return Ok(None) };

@@ -42,6 +42,11 @@ impl Batch {
         self.feeds_programs.then(|| self.next()).flatten()
     }
 
+    /// Whether the command being run came from here, or more will.
+    pub fn is_running(&self) -> bool {
+        self.nesting > 0 || !self.lines.is_empty()
+    }
+
     /// Drops the waiting lines. True if there were any.
     pub fn cancel(&mut self) -> bool {
         !std::mem::take(&mut self.lines).is_empty()

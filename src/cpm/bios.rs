@@ -1,7 +1,9 @@
 //! The BIOS's entries. Its disk calls work on images, and fail on folders, which have no sectors.
 
+use serde::{Deserialize, Serialize};
+
 use super::error::{Abort, Served};
-use super::layout::BIOS_ENTRIES;
+use super::layout::{self, BIOS_ENTRIES};
 use super::peripherals::Peripherals;
 use super::poll;
 use super::sectors::NO_SECTORS;
@@ -9,8 +11,8 @@ use crate::Cpu;
 use crate::console::Device;
 use crate::disk::record::CTRL_Z;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Entry {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Entry {
     Boot,
     Wboot,
     Const,
@@ -38,6 +40,15 @@ impl Entry {
             Setdma, Read, Write, Listst, Sectran,
         ]
     };
+
+    /// Its place in the jump table.
+    pub fn address(self) -> u16 {
+        layout::BIOS + 3 * self as u16
+    }
+
+    pub fn is_patched(self, cpu: &Cpu) -> bool {
+        layout::is_bios_patched(cpu, self as u16)
+    }
 
     fn name(self) -> String {
         format!("{self:?}").to_ascii_uppercase()

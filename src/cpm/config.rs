@@ -15,6 +15,7 @@ pub struct Config {
     pub(super) text: Text,
     pub(super) lowercase: bool,
     pub(super) trace_calls: bool,
+    pub(super) type_ahead: bool,
     pub(super) allow_undocumented: bool,
 }
 
@@ -94,6 +95,12 @@ impl Config {
     pub fn trace_calls(mut self, on: bool) -> Self {
         self.trace_calls = on;
         self
+    }
+
+    /// Lets every status poll find a key while a script has one left, whether or not the guest
+    /// seems to be waiting.
+    pub fn type_ahead(self, on: bool) -> Self {
+        Self { type_ahead: on, ..self }
     }
 
     /// Turns off the warning that a program which runs an undocumented opcode needs a Z80.

@@ -4,16 +4,20 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use super::bios::Entry;
+use super::diversion::Diversion;
 use super::error::{Abort, Served};
-use super::poll::Countdown;
+use super::poll::{self, Countdown};
 use crate::Cpu;
 use crate::console::{Device, Host, Line, Poll};
+use crate::disk::record::CTRL_Z;
 
 const CTRL_C: u8 = 0x03;
 const CTRL_E: u8 = 0x05;
 const BACKSPACE: u8 = 0x08;
 const CTRL_P: u8 = 0x10;
 const CTRL_R: u8 = 0x12;
+const CTRL_S: u8 = 0x13;
 const CTRL_U: u8 = 0x15;
 const CTRL_X: u8 = 0x18;
 const DELETE: u8 = 0x7F;
@@ -27,11 +31,16 @@ pub struct Console {
     /// The keys of a line that is being read, each with the columns that its echo took. A call
     /// that was broken off goes on from here.
     typed: Vec<(u8, u8)>,
+    /// Ctrl-S has been taken, and the key that ends the pause has not.
+    is_paused: bool,
+    /// Present only while the BDOS is at work.
+    #[serde(skip)]
+    pub diversion: Option<Diversion>,
 }
 
 impl Console {
-    pub fn new(fail_on: Vec<String>) -> Self {
-        Self { line: Line::new(fail_on), ..Self::default() }
+    pub fn new(line: Line) -> Self {
+        Self { line, ..Self::default() }
     }
 
     pub fn restore(&mut self, saved: Self) {
@@ -43,6 +52,7 @@ impl Console {
     /// Makes ready for a new program.
     pub fn start(&mut self, cpu: &mut Cpu) {
         self.typed.clear();
+        self.is_paused = false;
         self.line.failure.forget();
         self.line.stop_polling();
         self.countdown.set(cpu, 1);
@@ -56,7 +66,7 @@ impl Console {
     /// Ends a row of polls.
     pub fn stop_polling(&mut self, cpu: &mut Cpu, host: &dyn Host) {
         self.line.stop_polling();
-        let may_find_key = self.line.has_announced() || host.is_interactive();
+        let may_find_key = self.line.may_find_key(host);
         self.countdown.set(cpu, if may_find_key { 1 } else { self.line.polls.until_next() });
     }
 
@@ -73,13 +83,69 @@ impl Console {
 
     /// Prints a program's byte unchanged.
     pub fn print_raw(&mut self, host: &mut dyn Host, byte: u8) -> io::Result<()> {
-        self.line.print(host, byte)
+        self.watch(byte);
+        self.put(host, byte)
     }
 
     /// Prints a program's byte, expanding a tab.
     pub fn print(&mut self, host: &mut dyn Host, byte: u8) -> io::Result<()> {
-        self.line.failure.see(byte);
+        self.watch(byte);
         self.show(host, &[byte])
+    }
+
+    /// A diverted byte is seen if it arrives at the real BIOS.
+    fn watch(&mut self, byte: u8) {
+        if self.diversion.is_none() {
+            self.line.failure.see(byte);
+        }
+    }
+
+    fn put(&mut self, host: &mut dyn Host, byte: u8) -> io::Result<()> {
+        match &mut self.diversion {
+            Some(diversion) => diversion.output.push((Entry::Conout, byte)),
+            None => self.line.show(host, byte)?,
+        }
+        Ok(())
+    }
+
+    pub fn send(&mut self, host: &mut dyn Host, device: Device, byte: u8) -> io::Result<()> {
+        match (&mut self.diversion, device) {
+            (Some(diversion), Device::Printer) => diversion.output.push((Entry::List, byte)),
+            (Some(diversion), Device::Punch) => diversion.output.push((Entry::Punch, byte)),
+            (None, _) => host.send(device, byte)?,
+        }
+        Ok(())
+    }
+
+    pub fn read_tape(&mut self, host: &mut dyn Host) -> Served<u8> {
+        match &mut self.diversion {
+            Some(diversion) => diversion.ask(Entry::Reader),
+            None => Ok(host.reader()?.unwrap_or(CTRL_Z)),
+        }
+    }
+
+    /// After a Ctrl-S from the keyboard, waits for another key. True if it did.
+    pub fn heed_pause(&mut self, host: &mut dyn Host) -> Served<bool> {
+        self.is_paused = self.is_paused || host.is_interactive() && host.take_pause()?;
+        if !self.is_paused {
+            return Ok(false);
+        }
+        let key = self.key(host)?;
+        self.is_paused = false;
+        if key == CTRL_C { Err(Abort::Exit) } else { Ok(true) }
+    }
+
+    /// Function 11, which takes Ctrl-S from a script too.
+    pub fn key_ready_unless_paused(&mut self, cpu: &mut Cpu, host: &mut dyn Host) -> Served<bool> {
+        if !self.is_paused && !self.key_ready(cpu, host, poll::STATUS)? {
+            return Ok(false);
+        }
+        self.is_paused |= self.line.take_announced(CTRL_S);
+        let has_paused = self.heed_pause(host)?;
+        if has_paused {
+            self.stop_polling(cpu, host);
+        }
+        Ok(!has_paused)
     }
 
     /// Prints on the system's own behalf, which is never a program's failure.
@@ -94,9 +160,9 @@ impl Console {
                     ..b' ' | DELETE => self.column,
                     _ => self.column.wrapping_add(1),
                 };
-                self.line.show(host, byte)?;
+                self.put(host, byte)?;
                 if self.echo_to_printer {
-                    host.send(Device::Printer, byte)?;
+                    self.send(host, Device::Printer, byte)?;
                 }
             }
         }
@@ -113,7 +179,10 @@ impl Console {
 
     /// Waits for a key, without echo.
     pub fn key(&mut self, host: &mut dyn Host) -> Served<u8> {
-        self.line.key(host)?.ok_or(Abort::EndOfInput)
+        match &mut self.diversion {
+            Some(diversion) => diversion.ask(Entry::Conin),
+            None => self.line.key(host)?.ok_or(Abort::EndOfInput),
+        }
     }
 
     pub fn key_with_echo(&mut self, host: &mut dyn Host) -> Served<u8> {

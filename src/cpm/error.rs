@@ -3,6 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use super::bios::Entry;
+use super::fault::Fault;
 use crate::console::Warning;
 
 /// Why a machine could not be set up, load a program or go on.
@@ -54,6 +56,21 @@ pub enum Error {
     /// This command, which a program left in `$$$.SUB`, was rejected.
     #[error("`{0}` failed")]
     Command(String),
+    /// The guest's own handler of a disk error left it to the BDOS.
+    #[error("the program gave up after the error `{fault}` on drive {drive}:")]
+    #[non_exhaustive]
+    Unhandled {
+        /// The drive's letter.
+        drive: char,
+        /// The BDOS's words for the error.
+        fault: &'static str,
+    },
+    /// The guest went on past its last byte, which is just below this address.
+    #[error("the program ran off its end at {0:04X}h")]
+    RanOffEnd(u16),
+    /// The guest jumped, called or returned into empty memory, and ran on to this address.
+    #[error("the program ran into empty memory, at or below {0:04X}h")]
+    EmptyMemory(u16),
 }
 
 /// Why a system call does not return to the guest.
@@ -61,6 +78,10 @@ pub enum Error {
 pub(super) enum Abort {
     Exit,
     EndOfInput,
+    /// It can go on only with what this entry of the guest's own BIOS returns.
+    Asks(Entry),
+    /// It has met a disk error on this drive, 0 for A:.
+    Fault(Fault, u8),
     Error(Error),
 }
 

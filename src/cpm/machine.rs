@@ -10,10 +10,12 @@ use super::console::Console;
 use super::drive::Area;
 use super::drives::Drives;
 use super::error::{Abort, Error, Served};
+use super::fault::Fault;
+use super::guards::Guards;
 use super::peripherals::Shared;
 use super::sectors::Sectors;
 use super::{bios, com_file, layout};
-use crate::console::{Host, warn_of_z80};
+use crate::console::{Host, Line, warn_of_z80};
 use crate::disk::Spec;
 use crate::system::{Ending, Runner, System};
 use crate::{Bus, Cpu, Owner, Registers, Stop};
@@ -44,6 +46,10 @@ pub struct Machine {
     /// Of the breakpoints that are system calls.
     pub(super) owner: Owner,
     pub(super) warn_of_z80: bool,
+    /// Absent for a caller who expects no breakpoints but the [traps](Self::is_trap).
+    pub(super) guards: Option<Guards>,
+    /// The last program ended with no warm boot, so the jumps that it has patched stay.
+    pub(super) has_returned: bool,
 }
 
 impl Machine {
@@ -55,10 +61,12 @@ impl Machine {
             chain: Chain::None,
             owner: Owner::unique(),
             warn_of_z80: !config.allow_undocumented,
+            guards: None,
+            has_returned: false,
             shared: Shared {
                 drives: Drives::new(&config)?,
                 sectors: Sectors::new(0),
-                console: Console::new(config.fail_on),
+                console: Console::new(Line::new(config.fail_on, config.type_ahead)),
                 batch: Default::default(),
                 warnings: Default::default(),
                 trace_calls: config.trace_calls,
@@ -94,10 +102,8 @@ impl Machine {
             }
         }
         let space = if arguments.is_empty() { "" } else { " " };
-        self.boot(cpu, format!("{space}{arguments}").as_bytes())?;
-        for (address, bytes) in segments {
-            cpu.load(address, bytes);
-        }
+        self.has_returned = false;
+        self.boot(cpu, &segments, format!("{space}{arguments}").as_bytes())?;
         cpu.registers_mut().pc = start;
         Ok(())
     }
@@ -144,11 +150,31 @@ impl Machine {
     ) -> Result<Option<Ending>, Error> {
         let served = match stop {
             Stop::Breakpoint(layout::BDOS_TRAP) => {
-                self.bdos.serve(cpu, &mut self.shared.with(host))
+                let served = self.bdos.serve(cpu, &mut self.shared.with(host));
+                if let Some(guards) = &mut self.guards {
+                    guards.make_way(cpu, self.owner, self.bdos.dma());
+                }
+                served
+            }
+            Stop::Breakpoint(layout::DETOUR_TRAP) => {
+                self.bdos.come_back(cpu, &mut self.shared.with(host))
+            }
+            Stop::Breakpoint(layout::CCP_TRAP) => {
+                // The CCP remembers its drive, and asks the BDOS for the user.
+                (self.ccp.home.user, self.has_returned) = (self.bdos.area().user & 0x0F, true);
+                return Ok(Some(Ending::Exit(0)));
             }
             Stop::Breakpoint(address) if Self::is_trap(address) => {
-                bios::serve(cpu, &mut self.shared.with(host), address - layout::BIOS_TRAPS)
+                let io = &mut self.shared.with(host);
+                match Fault::with_trap(address) {
+                    Some(fault) => self.bdos.give_up(io, fault),
+                    None => bios::serve(cpu, io, address - layout::BIOS_TRAPS),
+                }
             }
+            Stop::Breakpoint(address) => match &mut self.guards {
+                Some(guards) => guards.check(cpu, self.owner, address).map_err(Abort::Error),
+                None => Ok(()),
+            },
             Stop::Halted => return Ok(Some(Ending::Halted)),
             Stop::Undocumented(_) if std::mem::take(&mut self.warn_of_z80) => {
                 warn_of_z80(cpu, host);
@@ -159,7 +185,8 @@ impl Machine {
         };
         self.shared.pass_on_warnings(host);
         match served {
-            Ok(()) => Ok(None),
+            // The BDOS deals with these two itself.
+            Ok(()) | Err(Abort::Asks(_) | Abort::Fault(..)) => Ok(None),
             Err(Abort::Exit) => {
                 self.return_to_prompt(cpu);
                 Ok(Some(Ending::Exit(0)))
@@ -183,12 +210,15 @@ impl Machine {
         layout::is_trap(address)
     }
 
-    /// Sets up what a program finds when it starts. The rest of memory is left for SAVE.
-    pub(super) fn boot(&mut self, cpu: &mut Cpu, tail: &[u8]) -> Result<(), Error> {
+    /// Loads a program, and sets up what it finds when it starts. The rest of memory is left for SAVE.
+    pub(super) fn boot(&mut self, cpu: &mut Cpu, segments: &[(u16, &[u8])], tail: &[u8]) -> Result<(), Error> {
         if tail.len() > MAX_TAIL {
             return Err(Error::LongTail(tail.len()));
         }
         let tail = tail.to_ascii_uppercase();
+        if !std::mem::take(&mut self.has_returned) {
+            layout::install_jumps(cpu);
+        }
         layout::install(cpu, self.owner);
         cpu.begin_program();
         cpu.poke(layout::USER_AND_DRIVE, self.ccp.home.user << 4 | self.ccp.home.drive);
@@ -204,6 +234,11 @@ impl Machine {
         buffer[0] = tail.len() as u8;
         buffer[1..=tail.len()].copy_from_slice(&tail);
         cpu.load(layout::DEFAULT_DMA, &buffer);
+        segments.iter().for_each(|&(address, bytes)| cpu.load(address, bytes));
+        if let Some(guards) = &mut self.guards {
+            let end = segments.iter().map(|(address, bytes)| address + bytes.len() as u16).max();
+            guards.replace(Guards::around(cpu, end.unwrap_or(layout::PROGRAM)), cpu, self.owner);
+        }
 
         if cpu.is_halted() {
             cpu.reset();
@@ -221,7 +256,7 @@ impl Machine {
         Ok(())
     }
 
-    /// Programs change the prompt's drive and user through page zero.
+    /// A warm boot takes the prompt's drive and user from page zero.
     fn return_to_prompt(&mut self, cpu: &Cpu) {
         let byte = cpu.peek(layout::USER_AND_DRIVE);
         if self.shared.drives.is_mapped(byte & 0x0F) {

@@ -5,6 +5,7 @@ use super::console::Console;
 use super::drive::{Area, Drive};
 use super::drives::Drives;
 use super::error::Error;
+use super::fault::Fault;
 use super::sectors::Sectors;
 use crate::Cpu;
 use crate::console::Host;
@@ -57,17 +58,14 @@ impl Peripherals<'_> {
         if self.drives.is_mapped(drive) {
             return Ok(());
         }
-        Err(match self.announce_disk_error(drive, "Select")? {
-            letter @ 'A'..='P' => Error::NoDrive(letter),
-            letter => Error::DriveLetter(letter),
-        })
+        Err(self.give_up(Fault::Select, drive))
     }
 
-    /// Prints what the real BDOS does before it gives up on a program, and returns the letter.
-    pub fn announce_disk_error(&mut self, drive: u8, kind: &str) -> Result<char, Error> {
+    /// Prints what the real BDOS does before it gives up on a program.
+    pub fn give_up(&mut self, fault: Fault, drive: u8) -> Error {
         let letter = Area { drive, user: 0 }.letter();
-        self.console.show(self.host, format!("\r\nBdos Err On {letter}: {kind}\r\n").as_bytes())?;
-        Ok(letter)
+        let text = format!("\r\nBdos Err On {letter}: {}\r\n", fault.text());
+        self.console.show(self.host, text.as_bytes()).map_or_else(Error::Host, |()| fault.error(letter))
     }
 
     /// Traces the polls that guest code has answered since the last call.

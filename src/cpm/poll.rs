@@ -9,9 +9,11 @@ use crate::Cpu;
 use crate::console::Poll;
 
 /// BDOS function 11. The overheads are those of our counting code on an 8085.
-pub const STATUS: Poll = Poll { reads: false, overhead: 64, expects_interrupts: false };
+pub const STATUS: Poll = Poll { reads: false, overhead: 101, expects_interrupts: false };
 /// BDOS function 6.
-pub const DIRECT: Poll = Poll { reads: true, overhead: 90, ..STATUS };
+pub const DIRECT: Poll = Poll { reads: true, overhead: 130, ..STATUS };
+/// BDOS function 6, when it asks for the status alone.
+pub const DIRECT_STATUS: Poll = Poll { reads: false, ..DIRECT };
 /// The BIOS's CONST.
 pub const BIOS: Poll = Poll { overhead: 41, ..STATUS };
 

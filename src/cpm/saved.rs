@@ -8,6 +8,7 @@ use super::batch::{Batch, Chain};
 use super::bdos::Bdos;
 use super::console::Console;
 use super::drive::Area;
+use super::guards::Guards;
 use super::sectors::Sectors;
 use super::session::Session;
 use super::{drives, layout};
@@ -25,6 +26,8 @@ struct State {
     drives: drives::Saved,
     warn_of_z80: bool,
     chain: Chain,
+    guards: Guards,
+    has_returned: bool,
 }
 
 impl<H: Host> Resumable for Session<H> {
@@ -43,6 +46,8 @@ impl<H: Host> Resumable for Session<H> {
             drives: shared.drives.save(),
             warn_of_z80: machine.warn_of_z80,
             chain: machine.chain,
+            guards: machine.guards.clone().unwrap_or_default(),
+            has_returned: machine.has_returned,
         })
     }
 
@@ -59,6 +64,8 @@ impl<H: Host> Resumable for Session<H> {
         machine.warn_of_z80 = state.warn_of_z80;
         cpu.stop_on_undocumented(state.warn_of_z80);
         layout::arm_traps(cpu, machine.owner);
+        machine.guards.get_or_insert_default().replace(state.guards, cpu, machine.owner);
+        machine.has_returned = state.has_returned;
         (machine.chain, self.next_tick) = (state.chain, 0);
         Ok(())
     }

@@ -30,17 +30,18 @@ pub struct Session<H> {
 }
 
 impl<H: Host> Session<H> {
-    /// Joins the two.
-    pub fn new(machine: Machine, host: H) -> Self {
+    /// Joins the two. A program that is loaded from now on fails if it runs into empty memory.
+    pub fn new(mut machine: Machine, host: H) -> Self {
+        machine.guards.get_or_insert_default();
         Self { machine, host, chain: true, next_tick: 0 }
     }
 
     /// As [`Machine::load`], for the file that `path` names on the host. If there is none and
     /// `path` is a CP/M name such as `m80.com` or `B:M80`, it is looked for on its drive and the
-    /// search path.
+    /// search path. The `.COM` may be left out of either.
     pub fn load_file(&mut self, cpu: &mut Cpu, path: &Path, arguments: &str) -> Result<(), Error> {
         let (mut bytes, limit) = (Vec::new(), com_file::MAX_INSPECTED_SIZE as u64);
-        match File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
+        match open_program(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
             Ok(_) => {}
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 let Machine { ccp, shared, .. } = &mut self.machine;
@@ -100,13 +101,16 @@ impl<H: Host> Session<H> {
         match action {
             Ok(Action::Report(command)) => Ok(command),
             Ok(Action::Load { program, tail }) => {
-                self.machine.boot(cpu, tail.as_bytes())?;
-                cpu.load(layout::PROGRAM, &program);
+                self.machine.boot(cpu, &[(layout::PROGRAM, &program)], tail.as_bytes())?;
+                if layout::has_resident(cpu) {
+                    let Machine { ccp, shared, .. } = &mut self.machine;
+                    ccp.store_submitted(&mut shared.with(&mut self.host));
+                }
                 Ok(Command::Loaded)
             }
             Err(Abort::Error(error)) => Err(error),
             // The answer to a question was Ctrl-C, or never came.
-            Err(Abort::Exit | Abort::EndOfInput) => Ok(Command::Rejected),
+            Err(_) => Ok(Command::Rejected),
         }
     }
 
@@ -164,6 +168,16 @@ impl<H: Host> Session<H> {
             }
         }
     }
+}
+
+/// A folder may have the name of a program that lies beside it.
+fn open_program(path: &Path) -> io::Result<File> {
+    if path.extension().is_some() || path.exists() && !path.is_dir() {
+        return File::open(path);
+    }
+    let mut typed = ["COM", "com"].map(|it| path.with_extension(it)).into_iter();
+    let found = typed.find(|typed| typed.is_file());
+    File::open(found.ok_or(io::ErrorKind::NotFound)?)
 }
 
 /// CP/M has no ports.

@@ -7,6 +7,7 @@ use crate::{Bus, Cpu, Step, Stop};
 #[allow(unused_variables)]
 pub trait Observer {
     /// Measuring begins: at the start, or at [`Runner::count_from`](super::Runner::count_from).
+    /// With [`Runner::count_last`](super::Runner::count_last) it may begin again.
     fn begin(&mut self, cpu: &Cpu) {}
 
     /// A saved run goes on, whose measuring began at this clock and instruction count. The default

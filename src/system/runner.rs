@@ -15,6 +15,8 @@ use crate::{Bus, Cpu, Owner, Stop, Trigger};
 pub struct Runner {
     stop_at: Vec<u16>,
     count_from: Option<u16>,
+    /// Whether measuring begins again at each arrival there.
+    recounts: bool,
     max_clock: Option<u64>,
     /// The clock and the instruction count when measuring began.
     began: Option<(u64, u64)>,
@@ -46,7 +48,12 @@ impl Runner {
     /// Lets the observers [begin](Observer::begin) at the first arrival at `address`. Until then
     /// the guest runs at full speed.
     pub fn count_from(self, address: u16) -> Self {
-        Self { count_from: Some(address), ..self }
+        Self { count_from: Some(address), recounts: false, ..self }
+    }
+
+    /// Like [`count_from`](Self::count_from), but the observers begin again at each arrival.
+    pub fn count_last(self, address: u16) -> Self {
+        Self { count_from: Some(address), recounts: true, ..self }
     }
 
     /// Ends the run at the first instruction boundary at or past this clock value.
@@ -62,7 +69,7 @@ impl Runner {
         observers: &mut [&mut dyn Observer],
     ) -> Result<Ending, S::Error> {
         let owner = Owner::unique();
-        let start = self.count_from.filter(|_| self.began.is_none());
+        let start = self.count_from.filter(|_| self.awaits_start());
         for &address in self.stop_at.iter().chain(&start) {
             cpu.arm(owner, Trigger::Execute(address));
         }
@@ -97,11 +104,11 @@ impl Runner {
             let deadline = limit.min(slicing.deadline).min(system.deadline(cpu));
             let stop = slicing.run(cpu, system.bus(), deadline, observers);
             let begins =
-                self.began.is_none() && self.count_from.map(Stop::Breakpoint) == Some(stop);
+                self.awaits_start() && self.count_from.map(Stop::Breakpoint) == Some(stop);
             if begins {
                 self.begin(cpu, observers);
                 let address = cpu.registers().pc;
-                if !self.stop_at.contains(&address) {
+                if !self.recounts && !self.stop_at.contains(&address) {
                     cpu.disarm(owner, Trigger::Execute(address));
                 }
             }
@@ -123,6 +130,10 @@ impl Runner {
                 slicing = self.slicing(cpu, observers);
             }
         }
+    }
+
+    fn awaits_start(&self) -> bool {
+        self.began.is_none() || self.recounts
     }
 
     fn begin(&mut self, cpu: &Cpu, observers: &mut [&mut dyn Observer]) {

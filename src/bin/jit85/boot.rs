@@ -10,7 +10,7 @@ use jit85::system::{Counter, Observer, Runner};
 use crate::args::{EngineArgs, count, lettered, retire};
 use crate::console::{self, ConsoleArgs, Failure, StdioHost};
 use crate::disk::{FormatArgs, ImageName};
-use crate::ending::{status_of, unless_diverged, verdict};
+use crate::ending::{fails_strictly, status_of, unless_diverged, verdict};
 use crate::error::{Error, Result, Status};
 use crate::report::ReportArgs;
 use crate::saving::{Run, SaveArgs};
@@ -90,7 +90,8 @@ pub fn execute(args: Args) -> Result<Status> {
     }
     let written = args.report.give(&cpu, verdict(&ending).0, counter.counts(), Vec::new());
     retire(cpu);
-    let status = status_of(ending, guest_failed);
+    let failed = guest_failed || fails_strictly(args.console.strict, &ending, false);
+    let status = status_of(ending, failed);
     written.map(|()| status)
 }
 
@@ -109,7 +110,7 @@ fn switch_on(args: &Args, cpu: &mut Cpu) -> Result<BootSystem<StdioHost>> {
     args.saving
         .check(args.report.file().into_iter().chain(args.console.outputs()).collect(), inputs)?;
 
-    let mut config = Config::new().allow_undocumented(args.console.allow_undocumented);
+    let mut config = Config::new().type_ahead(args.console.type_ahead).allow_undocumented(args.console.allow_undocumented);
     config = args.console.fail_on.iter().fold(config, Config::fail_on);
     config = args.console.hertz().into_iter().fold(config, Config::hertz);
     let access = if args.read_only { Access::Read } else { Access::Write };

@@ -3,7 +3,7 @@
 use jit85::system::Ending;
 use jit85::{Cpu, Stop};
 
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Result, Status, say, take_warnings};
 
 /// Turns the one ending that is a fault of jit85's into an error.
 pub fn unless_diverged(ending: Ending, cpu: &Cpu) -> Result<Ending> {
@@ -28,12 +28,28 @@ pub fn verdict(ending: &Result<Ending>) -> (&'static str, Status) {
     }
 }
 
+/// Whether `--strict` makes a failure of a run that would have passed, in which case it says why.
+pub fn fails_strictly(strict: bool, ending: &Result<Ending>, may_halt: bool) -> bool {
+    let cause = match (take_warnings(), ending) {
+        _ if !strict || !can_be_failure(verdict(ending).1) => return false,
+        (_, Ok(Ending::Halted)) if !may_halt => "a HLT",
+        (true, _) => "a warning",
+        _ => return false,
+    };
+    say(format_args!("error: with --strict, {cause} is a failure"));
+    true
+}
+
+/// Any other status says more than that the guest has failed.
+fn can_be_failure(status: Status) -> bool {
+    matches!(status, Status::Success | Status::EndOfInput)
+}
+
 /// The exit status. An error is shown now, so call it last, where that catches the eye.
 pub fn status_of(ending: Result<Ending>, guest_failed: bool) -> Status {
     let (_, status) = verdict(&ending);
     if let Err(error) = ending {
         error.report();
     }
-    let failed = guest_failed && matches!(status, Status::Success | Status::EndOfInput);
-    if failed { Status::GuestFailure } else { status }
+    if guest_failed && can_be_failure(status) { Status::GuestFailure } else { status }
 }

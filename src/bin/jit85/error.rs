@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -80,4 +81,21 @@ impl Error {
 /// Writes a line on standard error. Unlike `eprintln!`, it survives a closed pipe.
 pub fn say(line: impl Display) {
     let _ = crate::stdio::Errors.write_all(format!("{line}\n").as_bytes());
+}
+
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+
+pub fn warn(message: impl Display) {
+    note_warning();
+    say(format_args!("warning: {message}"));
+}
+
+/// Counts a warning that is shown in another way than by [`warn`].
+pub fn note_warning() {
+    HAS_WARNED.store(true, Ordering::Relaxed);
+}
+
+/// Whether there has been a warning since the last call.
+pub fn take_warnings() -> bool {
+    HAS_WARNED.swap(false, Ordering::Relaxed)
 }

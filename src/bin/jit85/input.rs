@@ -10,7 +10,7 @@ use jit85::asm::{Assembler, Assembly, Diagnostics, Dialect, Radix, Setting};
 use jit85::image::{Image, ParseError, Symbols};
 
 use crate::args::{MachineName, hex_word};
-use crate::error::{Error, Result, say};
+use crate::error::{Error, Result, note_warning, say};
 
 /// Where CP/M loads a .com file.
 pub const COM_ORIGIN: u16 = 0x100;
@@ -130,6 +130,7 @@ pub fn assemble(assembler: &Assembler, path: &Path) -> Result<Assembly> {
     let assembly =
         assembler.assemble_file(path).map_err(|errors| Error::rendered(render(&errors)))?;
     if !assembly.warnings().is_empty() {
+        note_warning();
         say(render(assembly.warnings()) + "\n");
     }
     if assembly.image().is_empty() {

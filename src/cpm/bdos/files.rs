@@ -18,6 +18,12 @@ fn directory_code(succeeded: bool) -> u16 {
     if succeeded { 0 } else { FAILED }
 }
 
+pub fn is_any_read_only(drive: &mut dyn Drive, pattern: Name) -> bool {
+    let first = drive.owns(pattern).then(|| drive.find(pattern)).flatten();
+    std::iter::successors(first, |file| drive.find_after(pattern, file.name))
+        .any(|file| file.attributes.is_read_only())
+}
+
 /// The two ends between which one call moves records.
 pub struct Transfer<'a> {
     pub cpu: &'a mut Cpu,

@@ -62,8 +62,12 @@ pub enum FileCall {
 
 impl FileCall {
     pub fn changes_the_disk(self) -> bool {
-        use FileCall::*;
-        matches!(self, Delete | Write | Make | Rename | SetAttributes | WriteRandom)
+        self.changes_a_file() || matches!(self, Self::Make | Self::SetAttributes)
+    }
+
+    /// Whether the read-only attribute forbids it.
+    pub fn changes_a_file(self) -> bool {
+        matches!(self, Self::Delete | Self::Write | Self::Rename | Self::WriteRandom)
     }
 }
 
@@ -114,6 +118,13 @@ impl Function {
             108 => Self::ReturnCode,
             _ => Self::Unsupported(number),
         }
+    }
+
+    /// Whether it works on the console, the printer, the punch or the reader.
+    pub fn uses_a_device(self) -> bool {
+        use Function::*;
+        matches!(self, ConsoleInput | ConsoleOutput | DirectConsole | PrintString | ReadLine)
+            || matches!(self, ConsoleStatus | ReaderInput | PunchOutput | ListOutput)
     }
 
     /// The variant's name as lower-case words.

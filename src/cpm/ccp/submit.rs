@@ -24,6 +24,32 @@ impl Ccp {
         io.batch.next()
     }
 
+    /// Puts the waiting commands back in `$$$.SUB`, where a resident program such as Digital
+    /// Research's XSUB looks for them. They stay here if that fails.
+    pub fn store_submitted(&self, io: &mut Peripherals) {
+        let fits = |(line, _): &(Vec<u8>, u8)| line.len() < RECORD_SIZE;
+        if io.batch.feeds_programs || io.batch.lines.is_empty() || !io.batch.lines.iter().all(fits) {
+            return;
+        }
+        let lines = std::mem::take(&mut io.batch.lines);
+        let is_stored = io.on(Area { drive: 0, ..self.home }, |drive| {
+            let is_whole = drive.make(CHAIN_FILE, true)
+                && (0..).zip(&lines).all(|(number, (line, _))| {
+                    let mut record = [0; RECORD_SIZE];
+                    record[0] = line.len() as u8;
+                    record[1..=line.len()].copy_from_slice(line);
+                    drive.write(CHAIN_FILE, number, &record).is_ok()
+                });
+            if !is_whole {
+                drive.delete(CHAIN_FILE);
+            }
+            is_whole
+        });
+        if !is_stored {
+            io.batch.lines = lines;
+        }
+    }
+
     pub fn cancel_submitted(&self, io: &mut Peripherals) {
         while self.take_chain_file(io).is_some() {}
         *io.batch = Batch::default();

@@ -12,7 +12,7 @@ use super::keys::{Key, Keys, cursor_answer};
 use super::options::ConsoleArgs;
 use super::screen::Screen;
 use super::wording;
-use crate::error::{Error, Result, say};
+use crate::error::{Error, Result, note_warning, say};
 use crate::progress::Progress;
 use crate::signals::{self, Signals};
 use crate::stdio::{self, QUIT_KEY, RawMode};
@@ -26,6 +26,7 @@ const KEYBOARD_INTERVAL: Duration = Duration::from_millis(1);
 const FLUSH_INTERVAL: Duration = Duration::from_millis(10);
 /// The speed at which `--time` advances without `--clock`.
 const CALENDAR_MEGAHERTZ: f64 = 2.0;
+const PAUSE_KEY: u8 = 0x13;
 /// Asks a terminal where its cursor is.
 const CURSOR_QUESTION: &[u8] = b"\x1B[6n";
 
@@ -67,6 +68,8 @@ struct Keyboard {
     keys: Keys,
     /// The rest of a translated key.
     translated: VecDeque<u8>,
+    /// That key is Ctrl-S itself, and not an arrow that stands for it.
+    is_pause: bool,
     /// The terminal is left alone until the guest asks for a key, so Ctrl-C interrupts a program
     /// that never does, as it would a native command.
     raw_mode: Option<RawMode>,
@@ -82,6 +85,7 @@ impl StdioHost {
         let keyboard = io::stdin().is_terminal().then(|| Keyboard {
             keys: args.keys(),
             translated: VecDeque::new(),
+            is_pause: false,
             raw_mode: None,
             read_at: None,
             recent: Default::default(),
@@ -228,6 +232,7 @@ impl StdioHost {
             return !self.input.is_empty() || self.input_ended;
         };
         while keyboard.translated.is_empty() && !self.input.is_empty() {
+            keyboard.is_pause = self.input.front() == Some(&PAUSE_KEY);
             match keyboard.answer_due.and(cursor_answer(self.input.make_contiguous())) {
                 Some(length) => {
                     keyboard.translated.extend(self.input.drain(..length));
@@ -314,6 +319,14 @@ impl Host for StdioHost {
         Ok(self.has_key())
     }
 
+    /// Until the keyboard is raw, the terminal sees to Ctrl-S itself.
+    fn take_pause(&mut self) -> io::Result<bool> {
+        let is_raw = self.keyboard.as_ref().is_some_and(|keyboard| keyboard.raw_mode.is_some());
+        let has_key = is_raw && self.key_ready(Duration::ZERO)?;
+        let keyboard = self.keyboard.as_mut().filter(|keyboard| has_key && keyboard.is_pause);
+        Ok(keyboard.and_then(|keyboard| keyboard.translated.pop_front()).is_some())
+    }
+
     fn send(&mut self, device: Device, byte: u8) -> io::Result<()> {
         if let Some(warning) = self.devices.send(device, byte)? {
             self.warn(&warning);
@@ -333,6 +346,7 @@ impl Host for StdioHost {
     }
 
     fn warn(&mut self, message: &str) {
+        note_warning();
         self.message(format_args!("warning: {message}"));
     }
 

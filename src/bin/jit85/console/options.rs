@@ -17,6 +17,12 @@ pub struct ConsoleArgs {
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     #[arg(value_parser = NonEmptyStringValueParser::new())]
     pub fail_on: Vec<String>,
+    /// Fail with status 5 after a warning, or a HLT under an operating system
+    #[arg(long)]
+    pub strict: bool,
+    /// Let a status poll find a key whenever piped input is left
+    #[arg(long)]
+    pub type_ahead: bool,
     /// The screen codes to translate for a terminal [default: auto]
     #[arg(long, value_name = "KIND", value_enum)]
     terminal: Option<Terminal>,
@@ -48,6 +54,7 @@ impl ConsoleArgs {
     pub fn first_given(&self) -> Option<&'static str> {
         [
             ("--fail-on", !self.fail_on.is_empty()),
+            ("--type-ahead", self.type_ahead),
             ("--terminal", self.terminal.is_some()),
             ("--keys", self.keys.is_some()),
             ("--time", self.time.is_some()),

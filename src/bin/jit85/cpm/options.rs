@@ -66,6 +66,7 @@ impl CpmArgs {
             .lowercase(self.lowercase)
             .trace_calls(self.trace_calls)
             .read_only_images(self.read_only)
+            .type_ahead(self.console.type_ahead)
             .allow_undocumented(self.console.allow_undocumented);
         if self.drive.iter().all(|&(letter, _)| letter != 'A') {
             config = config.drive('A', ".");

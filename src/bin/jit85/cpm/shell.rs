@@ -11,7 +11,7 @@ use super::options::CpmArgs;
 use super::session::{self, Session};
 use crate::args::{EngineArgs, count, retire};
 use crate::console;
-use crate::ending::{unless_diverged, verdict};
+use crate::ending::{fails_strictly, unless_diverged, verdict};
 use crate::error::{Result, Status};
 use crate::report::ReportArgs;
 use crate::{output, signals};
@@ -57,6 +57,7 @@ pub fn execute(args: Args) -> Result<Status> {
         pacer: console.pacer(&cpu),
         cpu,
         max_cycles: args.max_cycles.unwrap_or(u64::MAX),
+        strict: console.strict,
         status: Status::Success,
     };
     if shell.editor.is_some() {
@@ -89,6 +90,7 @@ struct Shell {
     /// Present if somebody is typing.
     editor: Option<Editor>,
     max_cycles: u64,
+    strict: bool,
     /// The status for a normal end. A script goes on after a bad command, but has failed.
     status: Status,
 }
@@ -100,8 +102,9 @@ impl Shell {
             None => Ok(Command::Exit),
         });
         match command {
-            Ok(Command::Done) => Continue(()),
             Ok(Command::Loaded) => self.run_program(),
+            Ok(_) if fails_strictly(self.strict, &Ok(Ending::Exit(0)), false) => self.fail(),
+            Ok(Command::Done) => Continue(()),
             Ok(Command::Exit) => {
                 match console::settle(&mut self.session.host, Ok::<_, cpm::Error>(Ending::Exit(0)))
                 {
@@ -157,11 +160,17 @@ impl Shell {
         }
         session.host.restore_terminal();
         let is_over = matches!(ending, Ok(Ending::Exit(_) | Ending::Halted | Ending::EndOfInput));
-        if is_over && console::report_failure(session.machine.failure()) {
-            session.cancel_submitted();
-            return if self.editor.is_some() { Continue(()) } else { Break(Status::GuestFailure) };
+        let fails_strictly = fails_strictly(self.strict, &ending, false);
+        if is_over && console::report_failure(session.machine.failure()) || fails_strictly {
+            return self.fail();
         }
         self.conclude(ending)
+    }
+
+    /// A failure ends a SUBMIT file and a script, but not a typist's session.
+    fn fail(&mut self) -> ControlFlow<Status> {
+        self.session.cancel_submitted();
+        if self.editor.is_some() { Continue(()) } else { Break(Status::GuestFailure) }
     }
 
     fn handle(&mut self, error: cpm::Error) -> ControlFlow<Status> {

@@ -9,6 +9,8 @@ pub fn error(error: &Error) -> String {
     match error {
         Error::NoDrive(letter) => format!("{error} (map one with --drive {letter}=DIR)"),
         Error::Image { path, cause, .. } => format!("{}: {}", path.display(), disk::wording(cause)),
+        Error::RanOffEnd(_) => format!("{error}; is a RET or a JMP 0 missing?"),
+        Error::EmptyMemory(_) => format!("{error}; check the stack, or follow it with --trace"),
         Error::Hidden(cause) => warning(cause),
         _ => error.to_string(),
     }

@@ -10,7 +10,7 @@ use jit85::{Cpu, Flow, Model};
 use super::job::{Job, Outcome};
 use super::summary;
 use crate::console::{Leftovers, tell_of_fault};
-use crate::error::{Error, Result, say};
+use crate::error::{Error, Result, warn};
 use crate::format::source_line;
 use crate::output;
 use crate::progress::Progress;
@@ -139,8 +139,8 @@ fn warn_of_final_restart(cpu: &Cpu, job: &Job) {
     let is_meant = job.program.name(vector).is_some() || job.stop_at.contains(&vector);
     let line = source_line(&job.program, last).filter(|line| line.to_uppercase().contains("RST "));
     if let Some(line) = line.filter(|_| is_restart && !is_meant && image.contains(vector)) {
-        say(format_args!(
-            "warning: {line}: this calls {vector:04X}h, inside the program; to return to a \
+        warn(format_args!(
+            "{line}: this calls {vector:04X}h, inside the program; to return to a \
              monitor there, move the program with ORG or --org 2000"
         ));
     }

@@ -2,6 +2,7 @@
 
 use jit85::Cpu;
 use jit85::cpm::Host;
+use jit85::system::Ending;
 
 use super::job::{Job, Outcome};
 use super::summary;
@@ -33,6 +34,9 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     });
     session.host.restore_terminal();
     console::note_ending(&outcome.ending, cpu.registers().pc, |at| job.program.describe(at));
+    if matches!(outcome.ending, Ok(Ending::Stopped(_))) && !args.results.quiet {
+        say(format_args!("note: stopped at {}", job.program.describe(cpu.registers().pc)));
+    }
     outcome.guest_failed = console::report_failure(session.machine.failure());
     if saving.wants(&outcome.ending) {
         let leftovers = session.host.leftovers(&args.cpm.console);

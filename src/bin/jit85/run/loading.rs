@@ -6,7 +6,7 @@ use jit85::program::Program;
 
 use super::options::Args;
 use crate::args::MachineName;
-use crate::error::{Error, Result, say};
+use crate::error::{Error, Result, warn};
 use crate::format::file_name;
 use crate::input::{self, Format};
 
@@ -21,7 +21,7 @@ pub fn read(args: &Args) -> Result<Program> {
         Format::Source => args.source.assemble(path, args.engine.model(), origin)?.into(),
         Format::Hex => {
             if args.source.origin().is_some() {
-                say("warning: --org has no effect, because Intel HEX has its own addresses");
+                warn("--org has no effect, because Intel HEX has its own addresses");
             }
             input::read_image(path, None)?.into()
         }
@@ -46,7 +46,7 @@ pub fn read(args: &Args) -> Result<Program> {
 pub fn may_find(program: &Path, file: &Path) -> bool {
     let title = file_name(program);
     let name = Path::new(title.rsplit(':').next().unwrap_or_default()).with_extension("com");
-    !program.exists() && file.file_name().is_some_and(|other| other.eq_ignore_ascii_case(name))
+    !program.is_file() && file.file_name().is_some_and(|other| other.eq_ignore_ascii_case(name))
 }
 
 /// A file of unknown type runs as a raw binary, which makes no sense for text, an archive or a

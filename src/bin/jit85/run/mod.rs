@@ -16,8 +16,8 @@ use job::{Job, Outcome};
 pub use options::Args;
 
 use crate::args::MachineName;
-use crate::ending::{status_of, verdict};
-use crate::error::{Error, Result, Status, say};
+use crate::ending::{fails_strictly, status_of, verdict};
+use crate::error::{Error, Result, Status, say, warn};
 use crate::format::plain;
 use crate::output;
 
@@ -30,7 +30,9 @@ pub fn execute(args: Args) -> Result<Status> {
     };
     let written = give_results(&job, &cpu, &outcome, verdict(&outcome.ending).0);
     crate::args::retire(cpu);
-    let status = status_of(outcome.ending, outcome.guest_failed);
+    let may_halt = args.machine() == MachineName::Bare;
+    let failed = outcome.guest_failed || fails_strictly(args.cpm.console.strict, &outcome.ending, may_halt);
+    let status = status_of(outcome.ending, failed);
     written.map(|()| status)
 }
 
@@ -39,7 +41,7 @@ fn give_results(job: &Job, cpu: &Cpu, outcome: &Outcome, stop: &str) -> Result<(
     let (results, program, profile) = (&job.args.results, &job.program, &outcome.profile);
     if let (Some(address), None) = (job.count_from, outcome.counted_from) {
         let place = program.describe(address);
-        say(format_args!("warning: the run never reached {place}, so nothing was counted"));
+        warn(format_args!("the run never reached {place}, so nothing was counted"));
     }
     if results.profile {
         say(profile::tables(profile, program, results.profile_rows));

@@ -25,7 +25,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The program
+    /// The program; `.com` may be left out
     pub program: PathBuf,
     /// The program's own arguments. Put `--` before any that start with a dash
     #[arg(value_name = "ARG")]
@@ -52,7 +52,12 @@ pub struct Args {
 
 impl Args {
     pub fn machine(&self) -> MachineName {
-        self.machine.unwrap_or(Format::of(&self.program).default_machine())
+        // CP/M adds the `.COM` itself.
+        let is_command = self.program.extension().is_none()
+            && self.program.metadata().ok().is_none_or(|file| file.is_dir())
+            && self.bare.first_given().is_none();
+        let default = Format::of(&self.program).default_machine();
+        self.machine.unwrap_or(if is_command { MachineName::Cpm } else { default })
     }
 }
 
@@ -70,6 +75,9 @@ pub struct ControlArgs {
     /// Start counting, tracing and profiling at the first arrival at ADDR
     #[arg(long, value_name = "ADDR")]
     pub count_from: Option<String>,
+    /// Start the count and the profile again at each arrival, as z88dk-ticks does
+    #[arg(long, requires = "count_from")]
+    pub count_last: bool,
     #[command(flatten)]
     pub saving: SaveArgs,
 }

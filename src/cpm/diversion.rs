@@ -1,0 +1,32 @@
+//! The BDOS's way to its character devices once a program has patched the BIOS's table.
+//!
+//! The host cannot call guest code in the middle of a function. So output is collected, for the
+//! guest to pass on afterwards, and a function that needs input is broken off and made again with
+//! the answer.
+
+use super::bios::Entry;
+use super::error::{Abort, Served};
+use crate::Cpu;
+
+/// What one attempt at a function knows and has produced.
+#[derive(Clone, Debug)]
+pub struct Diversion {
+    answer: Option<(Entry, u8)>,
+    pub output: Vec<(Entry, u8)>,
+}
+
+impl Diversion {
+    /// One patched entry diverts them all, which keeps an echo in step with its keys.
+    pub fn if_needed(cpu: &Cpu, answer: Option<(Entry, u8)>) -> Option<Self> {
+        use Entry::*;
+        let is_patched = [Const, Conin, Conout, List, Punch, Reader].map(|it| it.is_patched(cpu));
+        (answer.is_some() || is_patched.contains(&true))
+            .then_some(Self { answer, output: Vec::new() })
+    }
+
+    /// What the entry has returned in A.
+    pub fn ask(&mut self, entry: Entry) -> Served<u8> {
+        let answer = self.answer.take_if(|(asked, _)| *asked == entry);
+        answer.map(|(_, byte)| byte).ok_or(Abort::Asks(entry))
+    }
+}
