@@ -34,10 +34,14 @@ impl<H: Host> BootSystem<H> {
     /// Loads the first sector of drive A: at address 0, and sets the calendar by the host's.
     pub fn new(config: Config, mut host: H, cpu: &mut Cpu) -> Result<Self, Error> {
         cpu.load(0, &config.disks.boot_sector()?);
+        cpu.begin_program();
         let warn_of_z80 = !config.allow_undocumented;
         cpu.stop_on_undocumented(warn_of_z80);
-        let mut state =
-            State { console: Line::new(config.fail_on, config.type_ahead), warn_of_z80, ..State::default() };
+        let mut state = State {
+            console: Line::new(config.fail_on, config.type_ahead),
+            warn_of_z80,
+            ..State::default()
+        };
         state.calendar.start = host.time(0);
         Ok(Self {
             host,
@@ -82,6 +86,7 @@ impl<H: Host> BootSystem<H> {
                 cpu.set_pin(Pin::Intr, false);
                 cpu.reset();
                 cpu.load(0, &self.disks.boot_sector()?);
+                cpu.begin_program();
             }
             Unfinished::PowerOff => return Ok(Some(Ending::Exit(0))),
             Unfinished::Fail(fault) => return Err(Error::Guest(fault)),

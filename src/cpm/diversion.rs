@@ -6,6 +6,7 @@
 
 use super::bios::Entry;
 use super::error::{Abort, Served};
+use super::layout;
 use crate::Cpu;
 
 /// What one attempt at a function knows and has produced.
@@ -18,9 +19,7 @@ pub struct Diversion {
 impl Diversion {
     /// One patched entry diverts them all, which keeps an echo in step with its keys.
     pub fn if_needed(cpu: &Cpu, answer: Option<(Entry, u8)>) -> Option<Self> {
-        use Entry::*;
-        let is_patched = [Const, Conin, Conout, List, Punch, Reader].map(|it| it.is_patched(cpu));
-        (answer.is_some() || is_patched.contains(&true))
+        (answer.is_some() || layout::are_devices_patched(cpu))
             .then_some(Self { answer, output: Vec::new() })
     }
 

@@ -81,10 +81,9 @@ pub trait Drive {
     /// Whether one of its own files matches.
     fn owns(&mut self, pattern: Name) -> bool;
 
-    /// Whether a file skips an extent, as one on a disk can after random writes.
-    fn lacks_extent(&mut self, _name: Name, _extent: u32) -> bool {
-        false
-    }
+    /// How many records an extent of a file of this size has, counting holes before the last.
+    /// `None` if it lies past the end, or random writes have skipped it.
+    fn extent(&mut self, name: Name, file_records: u32, extent: u32) -> Option<u32>;
 
     /// The record, if the file has it, and the file's size in records.
     fn read(&mut self, name: Name, record: u32) -> Option<(Option<Record>, u32)>;
@@ -94,6 +93,9 @@ pub trait Drive {
 
     /// Returns the file's new size in records.
     fn write(&mut self, name: Name, record: u32, data: &Record) -> Result<u32, WriteError>;
+
+    /// Drops the end of a file's last extent, so that `records` are left.
+    fn shorten(&mut self, name: Name, records: u32) -> bool;
 
     /// Creates a file. One that exists is emptied if `truncate` is set, and else kept.
     fn make(&mut self, name: Name, truncate: bool) -> bool;

@@ -18,9 +18,18 @@ const NEW_NAME: usize = 17;
 const CR: usize = 32;
 const R0: usize = 33;
 
+/// In S2: nothing has been written to this extent since it was opened, so a close has no work.
+const UNWRITTEN: u8 = 0x80;
+const FILE_BLOCKS: u32 = BLOCKS - DIRECTORY_BLOCKS;
+
 /// How many extents a file has. An empty file has one.
 pub fn extents(records: u32) -> u32 {
     records.div_ceil(RECORDS_PER_EXTENT).max(1)
+}
+
+/// How many records an extent has, in a file of this size without holes.
+pub fn records_of_extent(file_records: u32, extent: u32) -> u32 {
+    file_records.saturating_sub(extent * RECORDS_PER_EXTENT).min(RECORDS_PER_EXTENT)
 }
 
 /// A copy of an FCB. Its first 32 bytes are also the layout of a directory entry.
@@ -37,9 +46,9 @@ impl Fcb {
     /// Stores the bytes that differ from `before`. The guest's FCB may be shorter than ours, and
     /// the same call may have put a record in what follows it.
     pub fn write_changes(&self, before: &Self, cpu: &mut Cpu, address: u16) {
-        for (offset, (new, old)) in (0..).zip(self.0.into_iter().zip(before.0)) {
+        for (offset, (new, old)) in (0..).zip(self.0.iter().zip(&before.0)) {
             if new != old {
-                cpu.poke(address.wrapping_add(offset), new);
+                cpu.poke(address.wrapping_add(offset), *new);
             }
         }
     }
@@ -49,13 +58,14 @@ impl Fcb {
         name: Name,
         attributes: Attributes,
         extent: u32,
-        records: u32,
+        count: u32,
     ) -> [u8; 32] {
         let mut fcb = Self([0; 36]);
         fcb.0[0] = user;
         fcb.set_name(name, attributes);
         fcb.set_extent(extent);
-        fcb.describe_extent(records);
+        fcb.note_write();
+        fcb.describe_extent(count);
         std::array::from_fn(|index| fcb.0[index])
     }
 
@@ -113,7 +123,15 @@ impl Fcb {
     pub fn set_extent(&mut self, extent: u32) {
         self.0[EX] = extent as u8 & 0x1F;
         self.0[S1] = 0;
-        self.0[S2] = (extent >> 5) as u8;
+        self.0[S2] = (extent >> 5) as u8 | UNWRITTEN;
+    }
+
+    pub fn note_write(&mut self) {
+        self.0[S2] &= !UNWRITTEN;
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.0[S2] & UNWRITTEN == 0
     }
 
     /// The record that a sequential call will use.
@@ -122,28 +140,47 @@ impl Fcb {
     }
 
     pub fn seek(&mut self, record: u32) {
-        self.set_extent(record / RECORDS_PER_EXTENT);
+        if record / RECORDS_PER_EXTENT != self.extent() {
+            self.set_extent(record / RECORDS_PER_EXTENT);
+        }
         self.0[CR] = (record % RECORDS_PER_EXTENT) as u8;
     }
 
-    /// Moves past `record` but stays in its extent, so CR can become 80H.
-    pub fn seek_past(&mut self, record: u32) {
-        self.seek(record);
+    /// Moves on by a record but stays in its extent, so CR can become 80H.
+    pub fn advance(&mut self) {
         self.0[CR] += 1;
     }
 
-    /// Sets RC and the block map for the current extent of a file of this size. Programs count
-    /// the blocks to learn a size; the numbers themselves lead nowhere.
-    pub fn describe_extent(&mut self, file_records: u32) {
+    /// Sets RC and the block map. Programs count the blocks to learn a size. The numbers lead
+    /// nowhere, so each says where its block's records end, for [`Self::lowered_count`].
+    pub fn describe_extent(&mut self, count: u32) {
         let first_record = self.extent() * RECORDS_PER_EXTENT;
-        let count = file_records.saturating_sub(first_record).min(RECORDS_PER_EXTENT);
-        self.0[RC] = count as u8;
+        self.set_count(count);
         for (index, slot) in (0..).zip(self.0[MAP..CR].chunks_exact_mut(2)) {
-            let block = (first_record / RECORDS_PER_BLOCK + index) % (BLOCKS - DIRECTORY_BLOCKS);
+            let end = first_record + count.min((index + 1) * RECORDS_PER_BLOCK);
             let used = index * RECORDS_PER_BLOCK < count;
-            let number = if used { (DIRECTORY_BLOCKS + block) as u16 } else { 0 };
-            slot.copy_from_slice(&number.to_le_bytes());
+            let number = if used { DIRECTORY_BLOCKS + end % FILE_BLOCKS } else { 0 };
+            slot.copy_from_slice(&(number as u16).to_le_bytes());
         }
+    }
+
+    pub fn set_count(&mut self, count: u32) {
+        self.0[RC] = count as u8;
+    }
+
+    /// RC, if the program has lowered it. One that is merely out of date, because the file has
+    /// grown through another FCB, still agrees with its map.
+    pub fn lowered_count(&self) -> Option<u32> {
+        let last = self.0[MAP..CR].as_chunks().0.iter().rfind(|&&slot| slot != [0, 0])?;
+        let end = u32::from(u16::from_le_bytes(*last)).checked_sub(DIRECTORY_BLOCKS)?;
+        let first_record = self.extent() * RECORDS_PER_EXTENT % FILE_BLOCKS;
+        let (given, count) = ((end + FILE_BLOCKS - first_record) % FILE_BLOCKS, self.0[RC].into());
+        if given > RECORDS_PER_EXTENT || count >= given {
+            return None;
+        }
+        let mut as_given = *self;
+        as_given.describe_extent(given);
+        (as_given.0[MAP..CR] == self.0[MAP..CR]).then_some(count)
     }
 
     pub fn random_record(&self) -> u32 {

@@ -44,9 +44,9 @@ impl Guards {
         if !self.standing.contains(&address) {
             return Ok(());
         }
-        let is_empty = (address..BDOS).find(|&at| cpu.peek(at) != 0).is_none_or(|next| {
-            next - address >= EMPTY_RUN && !matches!(cpu.peek(next), RET | JMP)
-        });
+        let is_empty = (address..BDOS)
+            .find(|&at| cpu.peek(at) != 0)
+            .is_none_or(|next| next - address >= EMPTY_RUN && !matches!(cpu.peek(next), RET | JMP));
         if is_empty && address == self.end {
             return Err(Error::RanOffEnd(address));
         } else if is_empty {

@@ -132,7 +132,7 @@ pub fn word_at(cpu: &Cpu, address: u16) -> u16 {
     u16::from_le_bytes([cpu.peek(address), cpu.peek(address.wrapping_add(1))])
 }
 
-fn bios_jump(entry: u16) -> [u8; 3] {
+const fn bios_jump(entry: u16) -> [u8; 3] {
     jump(if entry == CONST_ENTRY { BIOS_POLL } else { BIOS_TRAPS + entry })
 }
 
@@ -143,6 +143,13 @@ fn holds(cpu: &Cpu, address: u16, bytes: [u8; 3]) -> bool {
 /// Whether the guest has changed the entry with this index in the BIOS's table.
 pub fn is_bios_patched(cpu: &Cpu, entry: u16) -> bool {
     !holds(cpu, BIOS + 3 * entry, bios_jump(entry))
+}
+
+/// Whether it has changed any of the six entries from CONST to READER.
+pub fn are_devices_patched(cpu: &Cpu) -> bool {
+    let mut jumps = [[0; 3]; 6];
+    cpu.peek_into(BIOS + 3 * CONST_ENTRY, jumps.as_flattened_mut());
+    jumps != std::array::from_fn(|index| bios_jump(CONST_ENTRY + index as u16))
 }
 
 /// Whether the guest has changed the jump at address 0.

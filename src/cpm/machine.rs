@@ -211,7 +211,12 @@ impl Machine {
     }
 
     /// Loads a program, and sets up what it finds when it starts. The rest of memory is left for SAVE.
-    pub(super) fn boot(&mut self, cpu: &mut Cpu, segments: &[(u16, &[u8])], tail: &[u8]) -> Result<(), Error> {
+    pub(super) fn boot(
+        &mut self,
+        cpu: &mut Cpu,
+        segments: &[(u16, &[u8])],
+        tail: &[u8],
+    ) -> Result<(), Error> {
         if tail.len() > MAX_TAIL {
             return Err(Error::LongTail(tail.len()));
         }

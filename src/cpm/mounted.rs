@@ -75,8 +75,11 @@ impl Drive for Mounted<'_> {
         self.own(pattern, None).is_some()
     }
 
-    fn lacks_extent(&mut self, name: Name, extent: u32) -> bool {
-        self.owns(name) && !self.volume.has_extent(self.file(name), extent)
+    fn extent(&mut self, name: Name, file_records: u32, extent: u32) -> Option<u32> {
+        match self.volume.info(self.file(name)) {
+            Some(info) => self.volume.records_of_extent(info.file, extent),
+            None => self.folders.extent(name, file_records, extent),
+        }
     }
 
     fn read(&mut self, name: Name, record: u32) -> Option<(Option<Record>, u32)> {
@@ -106,6 +109,10 @@ impl Drive for Mounted<'_> {
         self.report("write", name, result).ok_or(failure)?;
         self.written.insert(name);
         self.volume.info(file).map(|info| describe(info).records).ok_or(failure)
+    }
+
+    fn shorten(&mut self, name: Name, records: u32) -> bool {
+        self.change("shorten", name, |volume, file| volume.shorten(file, records))
     }
 
     fn make(&mut self, name: Name, truncate: bool) -> bool {

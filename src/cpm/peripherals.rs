@@ -65,7 +65,9 @@ impl Peripherals<'_> {
     pub fn give_up(&mut self, fault: Fault, drive: u8) -> Error {
         let letter = Area { drive, user: 0 }.letter();
         let text = format!("\r\nBdos Err On {letter}: {}\r\n", fault.text());
-        self.console.show(self.host, text.as_bytes()).map_or_else(Error::Host, |()| fault.error(letter))
+        self.console
+            .show(self.host, text.as_bytes())
+            .map_or_else(Error::Host, |()| fault.error(letter))
     }
 
     /// Traces the polls that guest code has answered since the last call.

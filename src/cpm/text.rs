@@ -46,33 +46,62 @@ pub fn is_native(bytes: &[u8]) -> bool {
         && bytes.rchunks(RECORD_SIZE).next().is_some_and(|last| last.contains(&CTRL_Z))
 }
 
+/// Why a text that is read as it is would trouble a CP/M program.
+#[derive(Clone, Copy, Debug)]
+pub enum Flaw {
+    /// Conversion would mend this.
+    Convertible(&'static str),
+    /// It has LF line ends, and this byte says that it may not be text after all.
+    Obstacle { byte: u8, line: usize },
+}
+
 /// What would trouble a CP/M program in a text that starts with these bytes.
-pub fn flaw(bytes: &[u8]) -> Option<&'static str> {
+pub fn flaw(bytes: &[u8]) -> Option<Flaw> {
     let (text, _) = decode(bytes)?;
     if bytes.starts_with(UTF8_MARK) || matches!(text, Cow::Owned(_)) {
-        Some("starts with a byte-order mark")
+        Some(Flaw::Convertible("starts with a byte-order mark"))
     } else {
-        (text.contains(&b'\n') && !text.contains(&b'\r')).then_some("has LF line ends")
+        has_lf_line_ends(&text).then_some(Flaw::Convertible("has LF line ends"))
     }
+}
+
+/// What stops the conversion of a file that is mostly text, and needs it.
+pub fn obstacle(bytes: &[u8]) -> Option<Flaw> {
+    // BASIC's own format has a zero for each line, and hardly an LF.
+    let is_mostly_text = has_lf_line_ends(bytes)
+        && count(bytes, |byte| byte == 0) <= count(bytes, |byte| byte == b'\n')
+        && count(bytes, |byte| byte.is_ascii() && !is_control(byte)) * 2 > bytes.len();
+    if !is_mostly_text {
+        return None;
+    }
+    let first = |test: fn(u8) -> bool| bytes.iter().position(|&byte| test(byte));
+    let at = first(|byte| byte == 0 || byte == CTRL_Z)
+        .or_else(|| first(|byte| is_control(byte) || !byte.is_ascii()))?;
+    Some(Flaw::Obstacle { byte: bytes[at], line: 1 + count(&bytes[..at], |byte| byte == b'\n') })
+}
+
+fn has_lf_line_ends(text: &[u8]) -> bool {
+    !text.contains(&b'\r') && text.contains(&b'\n')
 }
 
 /// The file in CP/M's form, or `None` if it is in that form already or is not text.
 pub fn convert(bytes: &[u8]) -> Option<Vec<u8>> {
     let (text, end) = decode(bytes)?;
-    let mut converted = Vec::with_capacity(bytes.len() + bytes.len() / 16);
-    let cr_ends_lines = !text.contains(&b'\n');
-    for (index, &byte) in text.iter().enumerate() {
+    let mut converted = Vec::with_capacity(bytes.len() + bytes.len() / 8);
+    let line_end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
+    let mut rest = &text[..];
+    while let Some(length) = rest.iter().position(|&byte| byte == line_end) {
+        let line;
+        (line, rest) = (&rest[..length], &rest[length + 1..]);
+        converted.extend_from_slice(line);
         // BASIC continues a line with LF CR, which must stay as it is.
-        let continues =
-            || text[index + 1..].starts_with(b"\r") && !text[index + 1..].starts_with(b"\r\n");
-        if byte == b'\n' && converted.last() != Some(&b'\r') && !continues() {
+        let continues = line_end == b'\n' && rest.starts_with(b"\r") && !rest.starts_with(b"\r\n");
+        if !line.ends_with(b"\r") && !continues {
             converted.push(b'\r');
         }
-        converted.push(byte);
-        if byte == b'\r' && cr_ends_lines {
-            converted.push(b'\n');
-        }
+        converted.push(b'\n');
     }
+    converted.extend_from_slice(rest);
     if end.is_empty() && converted.last().is_some_and(|last| !b"\r\n".contains(last)) {
         converted.extend(b"\r\n");
     }
@@ -118,13 +147,28 @@ fn decode(bytes: &[u8]) -> Option<(Cow<'_, [u8]>, &[u8])> {
             (Cow::Borrowed(&bytes[..length]), &bytes[length..])
         }
     };
-    let is_padding = end.iter().all(|&byte| byte == CTRL_Z || byte == 0);
+    // An editor adds a line end after the Ctrl-Z.
+    let is_padding = end.iter().all(|byte| matches!(*byte, CTRL_Z | 0 | b'\r' | b'\n'));
     (is_padding && is_text(&text)).then_some((text, end))
 }
 
+/// A few control bytes are allowed, as in a string, and a few accented letters of an 8-bit code
+/// page, as in a comment.
 fn is_text(bytes: &[u8]) -> bool {
-    let is_plain = |byte: &u8| *byte >= b' ' || b"\t\n\r\x07\x0C\x1B".contains(byte);
-    // A few accented letters in an 8-bit code page are allowed, as in a comment.
-    let few_high = || bytes.iter().filter(|byte| !byte.is_ascii()).count() * 8 < bytes.len();
-    bytes.iter().all(is_plain) && (str::from_utf8(bytes).is_ok() || few_high())
+    let are_few = |count: usize| count * 8 <= bytes.len();
+    !bytes.contains(&0)
+        && are_few(count(bytes, is_control))
+        && (str::from_utf8(bytes).is_ok()
+            || are_few(count(bytes, |byte| is_control(byte) || !byte.is_ascii())))
+}
+
+/// Other than those that lay out text, ring the bell or start an escape code.
+fn is_control(byte: u8) -> bool {
+    byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r' | 0x07 | 0x0C | 0x1B)
+}
+
+fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    // Sums of bytes become vector code.
+    let in_piece = |piece: &[u8]| piece.iter().fold(0, |sum: u8, &byte| sum + u8::from(test(byte)));
+    bytes.chunks(128).map(|piece| usize::from(in_piece(piece))).sum()
 }

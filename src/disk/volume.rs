@@ -146,9 +146,11 @@ impl Volume {
             .filter_map(|file| self.info(file))
     }
 
-    /// Whether a file has an entry for this extent. Random writes leave files without some.
-    pub(crate) fn has_extent(&self, file: FileName, extent: u32) -> bool {
-        self.directory.index_of(file, extent / self.format().extents_per_entry).is_some()
+    /// How far an extent goes, if the file has an entry for it. Random writes skip some.
+    pub(crate) fn records_of_extent(&self, file: FileName, extent: u32) -> Option<u32> {
+        let index = self.directory.index_of(file, extent / self.format().extents_per_entry)?;
+        let end = self.directory.entries[index].end();
+        Some(end.saturating_sub(extent * RECORDS_PER_EXTENT).min(RECORDS_PER_EXTENT))
     }
 
     /// A record of a file, unless it lies in a hole or past the end.
@@ -197,6 +199,26 @@ impl Volume {
         }
         if record + 1 >= entry.end() && record / RECORDS_PER_EXTENT >= entry.extent() {
             entry.end_with(record, 0);
+        }
+        self.store(index, entry)
+    }
+
+    /// Drops the end of a file's last entry. Its blocks are freed, or cpmtools would find damage.
+    pub(crate) fn shorten(&mut self, file: FileName, records: u32) -> Result<(), Error> {
+        let attributes = self.check_changeable(file)?;
+        let format = self.image.format();
+        let part = records / format.records_per_entry();
+        let Some(index) = self.directory.index_of(file, part) else { return Ok(()) };
+        let kept = records % format.records_per_entry();
+        let mut entry = Entry::new(file, attributes, part * format.extents_per_entry);
+        let blocks = self.directory.entries[index].blocks(format);
+        for (at, block) in
+            blocks.take(kept.div_ceil(format.records_per_block()) as usize).enumerate()
+        {
+            entry.set_block(format, at, block);
+        }
+        if kept > 0 {
+            entry.end_with(records - 1, 0);
         }
         self.store(index, entry)
     }

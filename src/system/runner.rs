@@ -103,8 +103,7 @@ impl Runner {
         loop {
             let deadline = limit.min(slicing.deadline).min(system.deadline(cpu));
             let stop = slicing.run(cpu, system.bus(), deadline, observers);
-            let begins =
-                self.awaits_start() && self.count_from.map(Stop::Breakpoint) == Some(stop);
+            let begins = self.awaits_start() && self.count_from.map(Stop::Breakpoint) == Some(stop);
             if begins {
                 self.begin(cpu, observers);
                 let address = cpu.registers().pc;

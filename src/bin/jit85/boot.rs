@@ -110,7 +110,9 @@ fn switch_on(args: &Args, cpu: &mut Cpu) -> Result<BootSystem<StdioHost>> {
     args.saving
         .check(args.report.file().into_iter().chain(args.console.outputs()).collect(), inputs)?;
 
-    let mut config = Config::new().type_ahead(args.console.type_ahead).allow_undocumented(args.console.allow_undocumented);
+    let mut config = Config::new()
+        .type_ahead(args.console.type_ahead)
+        .allow_undocumented(args.console.allow_undocumented);
     config = args.console.fail_on.iter().fold(config, Config::fail_on);
     config = args.console.hertz().into_iter().fold(config, Config::hertz);
     let access = if args.read_only { Access::Read } else { Access::Write };

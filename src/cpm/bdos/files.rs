@@ -37,8 +37,7 @@ impl Transfer<'_> {
         let (mut fcb, name, drive) = (before, before.name(), &mut *self.drive);
         let result = match call {
             FileCall::Open => self.open(&mut fcb),
-            // Every record is already on the host.
-            FileCall::Close => directory_code(drive.exists(name)),
+            FileCall::Close => directory_code(self.close(&fcb)),
             FileCall::Delete => directory_code(drive.delete(name)),
             FileCall::Read => self.read(&mut fcb),
             FileCall::Write => self.write(&mut fcb),
@@ -64,14 +63,23 @@ impl Transfer<'_> {
     fn open(&mut self, fcb: &mut Fcb) -> u16 {
         let extent = fcb.extent_to_open();
         let file = self.drive.open(fcb.name());
-        let Some(file) = file.filter(|file| self.has_extent(file.name, file.records, extent))
-        else {
-            return FAILED;
-        };
+        let count = file.and_then(|file| self.drive.extent(file.name, file.records, extent));
+        let Some((file, count)) = file.zip(count) else { return FAILED };
         fcb.set_name(file.name, file.attributes);
         fcb.set_extent(extent);
-        fcb.describe_extent(file.records);
+        fcb.describe_extent(count);
         0
+    }
+
+    /// Every record is already on the host. What is left is an RC that the program has lowered.
+    fn close(&mut self, fcb: &Fcb) -> bool {
+        let Some(count) = fcb.lowered_count().filter(|_| fcb.is_written()) else {
+            return self.drive.exists(fcb.name());
+        };
+        let Some(file) = self.drive.find(fcb.name()) else { return false };
+        let records = fcb.extent() * RECORDS_PER_EXTENT + count;
+        let is_last = fcb.extent() + 1 == extents(file.records);
+        !is_last || records >= file.records || self.drive.shorten(file.name, records)
     }
 
     fn make(&mut self, fcb: &mut Fcb) -> u16 {
@@ -85,35 +93,47 @@ impl Transfer<'_> {
         0
     }
 
+    /// Moves the FCB to a record of a file of this size. Returns whether its extent exists.
+    fn seek(&mut self, fcb: &mut Fcb, record: u32, records: u32) -> bool {
+        let lowered = lowered_count_at(fcb, record);
+        fcb.seek(record);
+        let count = self.drive.extent(fcb.name(), records, fcb.extent());
+        fcb.describe_extent(count.unwrap_or(0));
+        lowered.into_iter().for_each(|count| fcb.set_count(count));
+        count.is_some()
+    }
+
     /// Copies a record to the DMA address if the file has it. Returns whether it has, and the
     /// file's size.
     fn read_record(&mut self, fcb: &Fcb, record: u32) -> Option<(bool, u32)> {
         let (data, records) = self.drive.read(fcb.name(), record)?;
+        let count = lowered_count_at(fcb, record).unwrap_or(RECORDS_PER_EXTENT);
+        let data = data.as_ref().filter(|_| record % RECORDS_PER_EXTENT < count);
         if let Some(data) = data {
-            self.cpu.load(self.dma, &data);
+            self.cpu.load(self.dma, data);
         }
         Some((data.is_some(), records))
     }
 
-    fn has_extent(&mut self, name: Name, records: u32, extent: u32) -> bool {
-        extent < extents(records) && !self.drive.lacks_extent(name, extent)
-    }
-
-    /// Returns the file's new size.
-    fn write_record(&mut self, fcb: &Fcb, record: u32) -> Result<u32, WriteError> {
+    /// Leaves the FCB at the record, and returns the file's new size.
+    fn write_record(&mut self, fcb: &mut Fcb, record: u32) -> Result<u32, WriteError> {
         let mut data = [0; RECORD_SIZE];
         self.cpu.peek_into(self.dma, &mut data);
-        self.drive.write(fcb.name(), record, &data)
+        let records = self.drive.write(fcb.name(), record, &data)?;
+        if let Some(count) = lowered_count_at(fcb, record) {
+            fcb.set_count(count.max(record % RECORDS_PER_EXTENT + 1));
+        }
+        self.seek(fcb, record, records);
+        fcb.note_write();
+        Ok(records)
     }
 
     fn read(&mut self, fcb: &mut Fcb) -> u16 {
         let record = fcb.position();
-        let Some((found, records)) = self.read_record(fcb, record) else { return END_OF_FILE };
-        if found {
-            fcb.seek_past(record);
-        }
-        fcb.describe_extent(records);
-        if found { 0 } else { END_OF_FILE }
+        let Some((true, records)) = self.read_record(fcb, record) else { return END_OF_FILE };
+        self.seek(fcb, record, records);
+        fcb.advance();
+        0
     }
 
     fn write(&mut self, fcb: &mut Fcb) -> u16 {
@@ -121,12 +141,11 @@ impl Transfer<'_> {
         match self.write_record(fcb, record) {
             Ok(records) => {
                 // There is no extent after the last, and moving on would wrap to the first.
-                if record + 1 < MAX_RECORDS {
-                    fcb.seek(record + 1)
+                if (record + 1).is_multiple_of(RECORDS_PER_EXTENT) && record + 1 < MAX_RECORDS {
+                    self.seek(fcb, record + 1, records);
                 } else {
-                    fcb.seek_past(record)
+                    fcb.advance();
                 }
-                fcb.describe_extent(records);
                 0
             }
             Err(WriteError::NoEntry) => CANNOT_EXTEND,
@@ -142,14 +161,10 @@ impl Transfer<'_> {
         let Some((found, records)) = self.read_record(fcb, record) else {
             return MISSING_EXTENT;
         };
-        fcb.seek(record);
-        fcb.describe_extent(records);
-        if found {
-            0
-        } else if self.has_extent(fcb.name(), records, record / RECORDS_PER_EXTENT) {
-            END_OF_FILE
-        } else {
-            MISSING_EXTENT
+        match (found, self.seek(fcb, record, records)) {
+            (true, _) => 0,
+            (false, true) => END_OF_FILE,
+            (false, false) => MISSING_EXTENT,
         }
     }
 
@@ -159,13 +174,14 @@ impl Transfer<'_> {
             return PAST_END_OF_DISK;
         }
         match self.write_record(fcb, record) {
-            Ok(records) => {
-                fcb.seek(record);
-                fcb.describe_extent(records);
-                0
-            }
+            Ok(_) => 0,
             Err(WriteError::NoEntry) => CANNOT_CREATE_EXTENT,
             Err(WriteError::NoRoom) => DISK_FULL,
         }
     }
+}
+
+/// An RC that the program has lowered holds for as long as the FCB stays in its extent.
+fn lowered_count_at(fcb: &Fcb, record: u32) -> Option<u32> {
+    fcb.lowered_count().filter(|_| record / RECORDS_PER_EXTENT == fcb.extent())
 }

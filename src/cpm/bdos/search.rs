@@ -24,6 +24,8 @@ struct Place {
     user: u8,
     file: FileInfo,
     extent: u32,
+    /// The records of that extent.
+    count: u32,
 }
 
 impl Search {
@@ -76,9 +78,9 @@ impl Search {
             let wanted = |extent| fcb.matches_extent(extent);
             io.on(area, |drive| next_entry(drive, area.user, fcb.name(), after, wanted))
         };
-        let Place { user, file, extent } = self.last?;
+        let Place { user, file, extent, count } = self.last?;
 
-        let entry = Fcb::directory_entry(user, file.name, file.attributes, extent, file.records);
+        let entry = Fcb::directory_entry(user, file.name, file.attributes, extent, count);
         let mut record = [FORMATTED; RECORD_SIZE];
         record[..entry.len()].copy_from_slice(&entry);
         Some(record)
@@ -100,10 +102,11 @@ fn next_entry(
         None => (drive.find(pattern)?, 0),
     };
     loop {
-        if let Some(extent) =
-            (first_extent..extents(file.records.min(MAX_RECORDS))).find(|&at| wanted(at))
-        {
-            return Some(Place { user, file, extent });
+        let found = (first_extent..extents(file.records.min(MAX_RECORDS)))
+            .filter(|&at| wanted(at))
+            .find_map(|at| Some((at, drive.extent(file.name, file.records, at)?)));
+        if let Some((extent, count)) = found {
+            return Some(Place { user, file, extent, count });
         }
         (file, first_extent) = (drive.find_after(pattern, file.name)?, 0);
     }

@@ -28,7 +28,8 @@ impl Ccp {
     /// Research's XSUB looks for them. They stay here if that fails.
     pub fn store_submitted(&self, io: &mut Peripherals) {
         let fits = |(line, _): &(Vec<u8>, u8)| line.len() < RECORD_SIZE;
-        if io.batch.feeds_programs || io.batch.lines.is_empty() || !io.batch.lines.iter().all(fits) {
+        if io.batch.feeds_programs || io.batch.lines.is_empty() || !io.batch.lines.iter().all(fits)
+        {
             return;
         }
         let lines = std::mem::take(&mut io.batch.lines);

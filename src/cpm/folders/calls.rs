@@ -7,8 +7,9 @@ use super::folder::Folder;
 use super::handles::FileId;
 use crate::console::Warning;
 use crate::cpm::drive::{Drive, FileInfo, WriteError};
-use crate::cpm::fcb::MAX_RECORDS;
-use crate::disk::record::Record;
+use crate::cpm::fcb::{MAX_RECORDS, extents, records_of_extent};
+use crate::cpm::text::Flaw;
+use crate::disk::record::{RECORD_SIZE, Record};
 use crate::disk::{Attributes, Name};
 
 impl Drive for Folders {
@@ -34,6 +35,14 @@ impl Drive for Folders {
         !self.own_files(self.selected, pattern).is_empty()
     }
 
+    fn extent(&mut self, name: Name, file_records: u32, extent: u32) -> Option<u32> {
+        let any_has_holes = self.folders.iter().any(|it| !it.remembered.holes.is_empty());
+        let id = any_has_holes.then(|| self.locate(self.selected, name, false)).flatten();
+        let count = id.and_then(|id| self.holes(id)?.records_of(extent));
+        let count = count.unwrap_or(records_of_extent(file_records, extent));
+        (extent < extents(file_records) && (count > 0 || extent == 0)).then_some(count)
+    }
+
     fn read(&mut self, name: Name, record: u32) -> Option<(Option<Record>, u32)> {
         let id = self.locate(self.selected, name, false)?;
         let result = self.readable(id, record).and_then(|handle| {
@@ -43,9 +52,18 @@ impl Drive for Folders {
         if let Some(flaw) = flaw {
             let path = self.folders[id.folder].path_of(name);
             let file_type = String::from_utf8_lossy(name.file_type()).into_owned();
-            self.warnings.once(Warning::Unconverted { path, file_type, flaw });
+            self.warnings.once(match flaw {
+                Flaw::Convertible(flaw) => Warning::Unconverted { path, file_type, flaw },
+                Flaw::Obstacle { byte, line } => Warning::Other(format!(
+                    "{path} has LF line ends, but is not converted, because line {line} holds the \
+                     byte {byte:02X}h"
+                )),
+            });
         }
-        Some((data, records))
+        // Another process may have filled a hole.
+        let is_hole = self.holes(id).is_some_and(|holes| holes.contains(record))
+            && data == Some([0; RECORD_SIZE]);
+        Some((data.filter(|_| !is_hole), records))
     }
 
     fn contents(&mut self, name: Name, limit: usize) -> Option<Vec<u8>> {
@@ -62,14 +80,31 @@ impl Drive for Folders {
             self.warnings.once(format!("cannot write {area}{name}: there is no such file"));
             return Err(WriteError::NoEntry);
         };
-        let result = if Some(id.folder) != self.folder_of(area) {
-            Err(io::Error::other("folders on the search path are read-only"))
-        } else if record >= MAX_RECORDS {
+        let result = if record >= MAX_RECORDS {
             Err(io::Error::other("a CP/M file cannot grow past 8 MB"))
         } else {
-            self.writable(id).and_then(|file| file.write(record, data).map(|()| file.records()))
+            self.writable(id).and_then(|file| {
+                let before = file.records();
+                file.write(record, data).map(|()| before)
+            })
         };
-        self.report("write", id, result).ok_or(WriteError::NoRoom)
+        let before = self.report("write", id, result).ok_or(WriteError::NoRoom)?;
+        let holes = &mut self.folders[id.folder].remembered.holes;
+        if record > before || holes.contains_key(&name) {
+            holes.entry(name).or_default().write(record, before);
+        }
+        Ok(before.max(record + 1))
+    }
+
+    fn shorten(&mut self, name: Name, records: u32) -> bool {
+        let Some(id) = self.locate(self.selected, name, false) else { return false };
+        let result = self.writable(id).and_then(|file| file.shorten(records));
+        if let (Ok(()), Some(holes)) =
+            (&result, self.folders[id.folder].remembered.holes.get_mut(&name))
+        {
+            holes.shorten(records);
+        }
+        self.report("shorten", id, result).is_some()
     }
 
     fn make(&mut self, name: Name, truncate: bool) -> bool {
@@ -94,6 +129,7 @@ impl Drive for Folders {
             (false, _) => folder.create(name, self.lowercase),
         };
         let Some(file) = self.report("create", id, result) else { return false };
+        self.folders[id.folder].remembered.holes.remove(&name);
         self.handles.created(id, file);
         true
     }

@@ -145,6 +145,14 @@ impl RecordFile {
         Ok(())
     }
 
+    pub fn shorten(&mut self, records: u32) -> io::Result<()> {
+        let length = self.length.min(u64::from(records) * RECORD);
+        self.descriptor()?.set_len(length)?;
+        self.length = length;
+        self.window.clear();
+        Ok(())
+    }
+
     /// If the write fails, the file is cut back to `length`, which removes a part of a record.
     fn write_at(&mut self, offset: u64, bytes: &[u8], length: u64) -> io::Result<()> {
         self.seek(offset)?;

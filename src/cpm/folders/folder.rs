@@ -12,6 +12,7 @@ use cap_std::fs::{Dir, Metadata, OpenOptions};
 use cap_std::time::SystemTime;
 use serde::{Deserialize, Serialize};
 
+use super::holes::Holes;
 use super::swap;
 use crate::disk::{Attributes, Name};
 
@@ -54,6 +55,7 @@ pub struct Remembered {
     spellings: BTreeMap<Name, String>,
     /// The attributes that the host has no place for.
     attributes: BTreeMap<Name, Attributes>,
+    pub holes: BTreeMap<Name, Holes>,
 }
 
 impl Remembered {
@@ -279,6 +281,9 @@ impl Folder {
         if let Some(attributes) = self.remembered.attributes.remove(&old) {
             self.remembered.attributes.insert(new, attributes);
         }
+        if let Some(holes) = self.remembered.holes.remove(&old) {
+            self.remembered.holes.insert(new, holes);
+        }
         self.removed(old);
         self.added(new, to);
         Ok(())
@@ -325,6 +330,7 @@ impl Folder {
             self.remembered.spellings.insert(name, host);
         }
         self.remembered.attributes.remove(&name);
+        self.remembered.holes.remove(&name);
         self.stamp = self.read_stamp();
     }
 }

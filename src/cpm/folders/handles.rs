@@ -9,6 +9,7 @@ use cap_std::fs::Metadata;
 use cap_std::time::SystemTime;
 
 use super::file::RecordFile;
+use crate::cpm::text::Flaw;
 use crate::disk::Name;
 
 const MAX_DESCRIPTORS: usize = 32;
@@ -43,7 +44,7 @@ pub struct Handle {
     /// The host file's length and time when it was opened to be read.
     pub version: Option<Version>,
     /// A warning that is due when the guest first reads it.
-    pub flaw: Option<&'static str>,
+    pub flaw: Option<Flaw>,
 }
 
 type Version = (u64, Option<SystemTime>);

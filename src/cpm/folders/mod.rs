@@ -7,6 +7,7 @@ mod calls;
 mod file;
 mod folder;
 mod handles;
+mod holes;
 mod saved;
 mod swap;
 
@@ -19,6 +20,7 @@ use cap_std::fs::Metadata;
 use self::file::{MAX_SIZE, RecordFile, records_in};
 use self::folder::Folder;
 use self::handles::{FileId, FolderId, Handle, Handles, version};
+use self::holes::Holes;
 pub use self::saved::Saved;
 use super::config::{Config, Text};
 use super::drive::{Area, DRIVES, FileInfo, USERS};
@@ -220,8 +222,12 @@ impl Folders {
         self.handles.written.iter().any(|file| file.name == name)
     }
 
+    fn holes(&self, id: FileId) -> Option<&Holes> {
+        self.folders[id.folder].remembered.holes.get(&id.name)
+    }
+
     fn treatment(&self, id: FileId) -> Treatment {
-        if self.handles.written.contains(&id) {
+        if self.handles.written.contains(&id) || self.holes(id).is_some() {
             return Treatment::Leave;
         }
         Treatment::of(id.name, &self.text)
@@ -259,11 +265,10 @@ impl Folders {
                 (Treatment::Warn, false) | (Treatment::ConvertForeign, true) => {
                     flaw = text::flaw(bytes);
                 }
-                _ => {
-                    if let Some(converted) = text::convert(bytes) {
-                        file.show_as(converted);
-                    }
-                }
+                _ => match text::convert(bytes) {
+                    Some(converted) => file.show_as(converted),
+                    None => flaw = text::obstacle(bytes),
+                },
             }
         }
         if file.length() > MAX_SIZE {
@@ -285,6 +290,9 @@ impl Folders {
             self.handles.close(id);
         }
         let mut records = records_in(metadata.len());
+        if self.holes(id).is_some_and(|holes| holes.records != records) {
+            self.folders[id.folder].remembered.holes.remove(&id.name);
+        }
         if self.treatment(id).may_convert() {
             records = self.handle(id).map_or(records, |handle| handle.file.records());
         }
@@ -298,6 +306,9 @@ impl Folders {
     }
 
     fn writable(&mut self, id: FileId) -> io::Result<&mut RecordFile> {
+        if Some(id.folder) != self.folder_of(self.selected) {
+            return Err(io::Error::other("folders on the search path are read-only"));
+        }
         if !self.handle(id)?.file.is_writable() {
             let folder = &mut self.folders[id.folder];
             // Converted text is stored first, because the guest's record numbers refer to it.

@@ -85,7 +85,8 @@ impl<'a> Job<'a> {
     pub fn runner(&self) -> Runner {
         let runner = Runner::new().max_clock(self.args.control.max_cycles.unwrap_or(u64::MAX));
         let runner = self.stop_at.iter().copied().fold(runner, Runner::stop_at);
-        let count = if self.args.control.count_last { Runner::count_last } else { Runner::count_from };
+        let count =
+            if self.args.control.count_last { Runner::count_last } else { Runner::count_from };
         self.count_from.into_iter().fold(runner, count)
     }
 

@@ -31,7 +31,8 @@ pub fn execute(args: Args) -> Result<Status> {
     let written = give_results(&job, &cpu, &outcome, verdict(&outcome.ending).0);
     crate::args::retire(cpu);
     let may_halt = args.machine() == MachineName::Bare;
-    let failed = outcome.guest_failed || fails_strictly(args.cpm.console.strict, &outcome.ending, may_halt);
+    let failed =
+        outcome.guest_failed || fails_strictly(args.cpm.console.strict, &outcome.ending, may_halt);
     let status = status_of(outcome.ending, failed);
     written.map(|()| status)
 }
