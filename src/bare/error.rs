@@ -12,7 +12,7 @@ pub enum Error {
     #[error("{0}")]
     Stray(Stray),
     /// The guest made the z88dk system call with this number, which is not served.
-    #[error("the program made z88dk system call {0}; files and disks are not served")]
+    #[error("the program made z88dk system call {0}, which is not served")]
     UnknownCall(u8),
     /// One of its [`Streams`](super::Streams) failed.
     #[error("the console: {0}")]

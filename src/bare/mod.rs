@@ -15,6 +15,7 @@
 //! ```
 
 mod error;
+mod files;
 mod interrupts;
 mod ports;
 #[cfg(feature = "save")]
@@ -23,7 +24,12 @@ mod stray;
 mod streams;
 mod z88dk;
 
+use std::fs::File;
+use std::io;
+
 pub use error::Error;
+use files::Files;
+pub use files::OpenMode;
 use interrupts::Schedule;
 pub use interrupts::{Interrupt, Request};
 pub use ports::{Channel, Ports, Written};
@@ -54,6 +60,7 @@ pub struct BareSystem {
     /// The addresses outside it where the guest has run code of its own.
     written_code: Vec<u16>,
     serves_z88dk: bool,
+    files: Files,
     exit_status: Option<u8>,
     /// The processor is halted, and stays so until the next request.
     is_idle: bool,
@@ -72,6 +79,7 @@ impl BareSystem {
             loaded: Loaded::new(),
             written_code: Vec::new(),
             serves_z88dk: false,
+            files: Files::default(),
             exit_status: None,
             is_idle: false,
         }
@@ -93,6 +101,15 @@ impl BareSystem {
     pub fn serve_z88dk(&mut self, cpu: &mut Cpu, command_line: &[u8]) {
         self.serves_z88dk = true;
         z88dk::store_command_line(cpu, command_line);
+    }
+
+    /// Lets a z88dk program use files. `open` is given the guest's own path, and so decides what
+    /// it can reach.
+    pub fn serve_z88dk_files(
+        &mut self,
+        open: impl FnMut(&str, OpenMode) -> io::Result<File> + Send + 'static,
+    ) {
+        self.files.opener = Some(Box::new(open));
     }
 
     /// Sets the breakpoints that catch a stray guest and system calls. Call it once, after loading.
@@ -125,7 +142,7 @@ impl BareSystem {
             }
             // The guest may have written other code over the call.
             Stop::Breakpoint(address) if z88dk::is_trap(cpu, address) => {
-                return z88dk::serve(cpu, &mut self.streams);
+                return z88dk::serve(cpu, &mut self.streams, &mut self.files);
             }
             _ => {}
         }

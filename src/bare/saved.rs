@@ -1,12 +1,14 @@
 //! The bare machine's saved state. Its program and the values of its inputs are part of its set-up.
 
+use std::io;
 use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 
+use super::files::SavedFile;
 use super::interrupts::{Interrupt, Request, Schedule};
 use super::{BareSystem, Written};
-use crate::system::{Resumable, ResumeError, decode, encode};
+use crate::system::{Fingerprint, Resumable, ResumeError, decode, encode};
 use crate::{Cpu, Pin, Trigger};
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +24,7 @@ struct State {
     written_code: Vec<u16>,
     exit_status: Option<u8>,
     is_idle: bool,
+    files: Vec<SavedFile>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,6 +66,7 @@ impl Resumable for BareSystem {
             written_code: self.written_code.clone(),
             exit_status: self.exit_status,
             is_idle: self.is_idle,
+            files: self.files.save(),
         })
     }
 
@@ -91,6 +95,10 @@ impl Resumable for BareSystem {
             cpu.disarm(self.owner, Trigger::Execute(address));
         }
         (self.exit_status, self.is_idle) = (state.exit_status, state.is_idle);
-        Ok(())
+        self.files.restore(state.files)
+    }
+
+    fn fingerprints(&mut self) -> io::Result<Vec<Fingerprint>> {
+        self.files.fingerprints()
     }
 }

@@ -1,6 +1,6 @@
 //! `jit85 boot`, on a small system of our own.
 
-use crate::support::{ENGINES, Folder};
+use crate::support::{ENGINES, Folder, binary};
 
 pub const FLOPPY: usize = 77 * 26 * 128;
 pub const BOOT: &str =
@@ -61,5 +61,17 @@ fn wrong_disks_are_refused() {
         ("a.dsk --save a.dsk", "would destroy an input"),
     ] {
         assert_eq!(folder.jit85(&format!("boot {line}")).says(cause).status, 1);
+    }
+}
+
+#[test]
+fn with_type_ahead_the_first_poll_finds_a_key() {
+    let mut disk = binary("IN 0 / ADI 50 / OUT 1 / HLT");
+    disk.resize(FLOPPY, 0);
+    let folder = Folder::new().file("a.dsk", disk);
+    for (option, input, printed) in
+        [("", "k", "2"), ("--type-ahead", "k", "1"), ("--type-ahead", "", "2")]
+    {
+        assert_eq!(folder.jit85_reading(&format!("boot a.dsk {option}"), input).stdout, printed);
     }
 }

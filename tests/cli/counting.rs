@@ -31,6 +31,14 @@ fn only_the_first_arrival_starts_the_count() {
 }
 
 #[test]
+fn with_count_last_each_arrival_starts_it_again() {
+    let once = 10 + 50_000 * 24 - 3 + 10;
+    assert_eq!(run(DELAY, "--count-from DELAY --count-last").t_states(), once + 5);
+    assert_eq!(run(DELAY, "--count-from LOOP --count-last").t_states(), 24 - 3 + 10 + 5);
+    assert_eq!(run(DELAY, "--count-last").status, 2);
+}
+
+#[test]
 fn a_mark_that_is_never_reached_counts_nothing() {
     let done = run("HLT / NEVER: HLT", "--count-from NEVER").says("never reached 0001h (NEVER)");
     assert_eq!(done.t_states(), 0);

@@ -16,5 +16,6 @@ mod profile;
 mod programs;
 mod refusals;
 mod saving;
+mod strict;
 mod support;
 mod z88dk;

@@ -231,3 +231,12 @@ fn a_message_names_the_option_that_would_help() {
         assert!(run.err.ends_with(advice), "{run:?}");
     }
 }
+
+#[test]
+fn a_program_may_be_named_without_its_type() {
+    let folder = Folder::with(&[("ECHO.COM", ECHO), ("bin/say.com", ECHO), ("bin.com", ECHO)]);
+    for name in ["ECHO", "echo", "a:echo", "bin/say", "bin", "say --path bin"] {
+        assert_eq!(folder.run(&format!("run {name} hi"), "").out, " HI\r\n", "{name}");
+    }
+    assert!(folder.run("run nosuch", "").err.contains("no such file"));
+}

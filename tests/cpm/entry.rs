@@ -105,8 +105,8 @@ fn calls_leave_the_stack_below_their_return_address_alone() {
 fn calls_cost_the_documented_t_states() {
     // The sums of the resident instructions' datasheet times, without the caller's CALL.
     for (model, call, costs) in [
-        (Model::I8080, 17, [59, 79, 91, 128, 65, 20]),
-        (Model::I8085, 18, [55, 70, 84, 110, 61, 20]),
+        (Model::I8080, 17, [69, 91, 131, 170, 65, 20]),
+        (Model::I8085, 18, [65, 83, 121, 150, 61, 20]),
     ] {
         let mut rig = Rig::new();
         rig.cpu = Cpu::new(model);

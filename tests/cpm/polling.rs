@@ -3,7 +3,7 @@
 use jit85::cpm::{Config, End, Machine, Script};
 use jit85::{Compile, Cpu, Engine, Model, Options, Stop};
 
-use crate::rig::assemble;
+use crate::rig::{Rig, assemble};
 
 const STATUS: &str = "MVI C,11 | CALL BDOS";
 const DIRECT: &str = "MVI C,6 | MVI E,0FFH | CALL BDOS";
@@ -120,4 +120,22 @@ fn status_stays_ready_until_the_key_is_taken() {
          | MVI C,1 | CALL BDOS | {STATUS} | {show} | RET"
     );
     assert_eq!(run(&source, "km").output, b"11/k0");
+}
+
+#[test]
+fn with_type_ahead_every_poll_finds_a_key_while_one_is_left() {
+    let mut rig = Rig::with(|config| config.type_ahead(true));
+    rig.host = Script::new("abc");
+    assert_eq!([rig.call(11, 0), rig.call(1, 0), rig.call(6, 0xFE)], [1, 0x61, 0xFF]);
+    assert_eq!([rig.call(6, 0xFF), rig.bios(2, 0).into(), rig.call(6, 0xFF)], [0x62, 0xFF, 0x63]);
+    assert_eq!([rig.call(11, 0), rig.call(6, 0xFE), rig.call(6, 0xFF)], [0; 3]);
+    assert_eq!(rig.output(), "a");
+}
+
+#[test]
+fn function_11_takes_ctrl_s_and_the_key_after_it() {
+    let mut rig = Rig::with(|config| config.type_ahead(true));
+    rig.host = Script::new("\x13xy\x13\x03");
+    assert_eq!([rig.call(11, 0), rig.call(1, 0)], [0, b'y'.into()]);
+    assert_eq!(rig.try_call(11, 0).unwrap(), Some(End::Exit));
 }

@@ -169,9 +169,9 @@ impl Rig {
         self.cpu.poke(FCB + offset, value);
     }
 
-    /// S2, EX, CR and RC.
+    /// S2 without its flag, EX, CR and RC.
     pub fn position(&self) -> [u8; 4] {
-        [S2, EX, CR, RC].map(|offset| self.field(offset))
+        [self.field(S2) & 0x7F, self.field(EX), self.field(CR), self.field(RC)]
     }
 
     pub fn random(&mut self, function: u8, record: u32) -> u16 {

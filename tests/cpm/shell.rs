@@ -158,3 +158,23 @@ fn a_program_that_halts_or_runs_on_does_not_hang_the_shell() {
     assert_eq!((run.status, replies(&run)), (3, vec![" ON"]));
     assert!(run.err.contains("halted at 0100h"));
 }
+
+#[test]
+fn a_resident_program_stays_until_a_warm_boot_and_finds_the_waiting_commands() {
+    // Its hook, at 8000h, adds 1 to E.
+    let resident = "LXI H,0C31CH | SHLD 8000H | LHLD 6 | SHLD 8002H | LXI H,8000H | SHLD 6 | RET";
+    let folder = Folder::with(&[
+        ("STAY.COM", resident),
+        ("SAY.COM", "MVI C,2 | MVI E,'a' | CALL BDOS | JMP 0"),
+        // Takes the next command away, as XSUB does. DE is one short, for the hook.
+        (
+            "TAKE.COM",
+            "MVI C,15 | CALL FILE | LXI H,SUBFCB+14 | MVI M,0 | INX H | DCR M | MVI C,16\n\
+             FILE: LXI D,SUBFCB-1 | JMP BDOS\nSUBFCB: DB 1,'$$$     SUB' | DS 24,0",
+        ),
+    ]);
+    folder.put("JOB.SUB", "stay\ntake\nnosuch\nsay\nsay\n");
+    let run = folder.run("shell", "job\n");
+    assert_eq!((run.status, replies(&run)), (0, vec!["b", "a"]), "{run:?}");
+    assert!(!folder.path("$$$.SUB").exists());
+}

@@ -247,3 +247,16 @@ fn keys_that_a_program_sees_and_leaves_reach_the_prompt() {
     terminal.expect(" WHOLE");
     assert_eq!(terminal.finish(), 0);
 }
+
+#[test]
+fn ctrl_s_holds_output_until_another_key() {
+    let source = "MVI C,2 | MVI E,'?' | CALL BDOS | MVI C,1 | CALL BDOS | MVI C,2 | MVI E,'!' \
+                  | CALL BDOS | MVI C,1 | JMP BDOS";
+    let folder = Folder::with(&[("P.COM", source)]);
+    for (keys, shown) in [("a\x13bc", "a!c"), ("a\x13\x03", "a")] {
+        let mut terminal = Terminal::start(&folder, "run P.COM");
+        terminal.expect("?");
+        terminal.press(keys);
+        assert_eq!((terminal.expect("\r\n"), terminal.finish()), (shown.to_owned(), 0));
+    }
+}

@@ -87,7 +87,21 @@ fn binary_files_are_never_altered() {
         rig.start("");
         assert!(rig.read_file("X.BAS") == padded(bytes), "{:?}", &bytes[..5]);
     }
-    assert_eq!(rig.messages(), "");
+    // Two of them are nearly text.
+    let [first, second] = rig.host.messages() else { panic!("{}", rig.messages()) };
+    assert!(first.ends_with("not converted, because line 2 holds the byte 1Ah"), "{first}");
+    assert!(second.ends_with("line 10001 holds the byte 00h"), "{second}");
+}
+
+#[test]
+fn a_stray_control_byte_does_not_stop_the_conversion() {
+    let mut rig = Rig::new();
+    for stray in ['\x01', '\x08', '\x0B', '\x1F', '\x7F'] {
+        rig.put("a/X.BAS", format!("10 PRINT \"{stray}\"\n20 END\n\x1A\n"));
+        rig.start("");
+        let clean = format!("10 PRINT \"{stray}\"\r\n20 END\r\n\x1A\n");
+        assert_eq!((rig.read_file("X.BAS"), rig.messages()), (padded(clean), String::new()));
+    }
 }
 
 #[test]

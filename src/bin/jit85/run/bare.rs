@@ -8,7 +8,7 @@ use jit85::system::Ending;
 use jit85::{Cpu, Flow, Model};
 
 use super::job::{Job, Outcome};
-use super::summary;
+use super::{folder, summary};
 use crate::console::{Leftovers, tell_of_fault};
 use crate::error::{Error, Result, warn};
 use crate::format::source_line;
@@ -122,6 +122,7 @@ fn build(cpu: &mut Cpu, job: &Job, streams: Streams) -> Result<BareSystem> {
     }
     if options.z88dk {
         system.serve_z88dk(cpu, job.args.arguments.join(" ").as_bytes());
+        system.serve_z88dk_files(folder::open);
     }
     job.set(cpu, |cpu, address, bytes| system.load(cpu, address, bytes))?;
     system.start(cpu);

@@ -2,6 +2,7 @@
 
 mod bare;
 mod cpm;
+mod folder;
 mod job;
 mod loading;
 mod options;
