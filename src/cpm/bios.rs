@@ -92,7 +92,7 @@ fn perform(cpu: &mut Cpu, io: &mut Peripherals, entry: Entry) -> Served<Option<u
     let registers = *cpu.registers();
     match entry {
         Entry::Boot | Entry::Wboot => return Err(Abort::Exit),
-        Entry::Conin => return io.console.key(io.host).map(Some),
+        Entry::Conin => return io.console.direct_key(io.host).map(Some),
         Entry::Conout => io.console.print_raw(io.host, registers.c)?,
         Entry::List => io.host.send(Device::Printer, registers.c)?,
         Entry::Punch => io.host.send(Device::Punch, registers.c)?,

@@ -33,6 +33,8 @@ pub struct Console {
     typed: Vec<(u8, u8)>,
     /// Ctrl-S has been taken, and the key that ends the pause has not.
     is_paused: bool,
+    /// The last key was read by function 6 or the BIOS, so Ctrl-S is the program's own affair.
+    is_read_directly: bool,
     /// Present only while the BDOS is at work.
     #[serde(skip)]
     pub diversion: Option<Diversion>,
@@ -52,7 +54,7 @@ impl Console {
     /// Makes ready for a new program.
     pub fn start(&mut self, cpu: &mut Cpu) {
         self.typed.clear();
-        self.is_paused = false;
+        (self.is_paused, self.is_read_directly) = (false, false);
         self.line.failure.forget();
         self.line.stop_polling();
         self.countdown.set(cpu, 1);
@@ -126,7 +128,8 @@ impl Console {
 
     /// After a Ctrl-S from the keyboard, waits for another key. True if it did.
     pub fn heed_pause(&mut self, host: &mut dyn Host) -> Served<bool> {
-        self.is_paused = self.is_paused || host.is_interactive() && host.take_pause()?;
+        let may_pause = !self.is_read_directly && host.is_interactive();
+        self.is_paused = self.is_paused || may_pause && host.take_pause()?;
         if !self.is_paused {
             return Ok(false);
         }
@@ -140,7 +143,7 @@ impl Console {
         if !self.is_paused && !self.key_ready(cpu, host, poll::STATUS)? {
             return Ok(false);
         }
-        self.is_paused |= self.line.take_announced(CTRL_S);
+        self.is_paused |= !self.is_read_directly && self.line.take_announced(CTRL_S);
         let has_paused = self.heed_pause(host)?;
         if has_paused {
             self.stop_polling(cpu, host);
@@ -179,10 +182,16 @@ impl Console {
 
     /// Waits for a key, without echo.
     pub fn key(&mut self, host: &mut dyn Host) -> Served<u8> {
+        self.is_read_directly = false;
         match &mut self.diversion {
             Some(diversion) => diversion.ask(Entry::Conin),
             None => self.line.key(host)?.ok_or(Abort::EndOfInput),
         }
+    }
+
+    /// The same, for function 6 and the BIOS.
+    pub fn direct_key(&mut self, host: &mut dyn Host) -> Served<u8> {
+        self.key(host).inspect(|_| self.is_read_directly = true)
     }
 
     pub fn key_with_echo(&mut self, host: &mut dyn Host) -> Served<u8> {

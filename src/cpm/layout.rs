@@ -53,8 +53,13 @@ pub const STACK: u16 = 0xFFFE;
 
 /// Names for the system's code in guest memory, for
 /// [`Program::set_system_names`](crate::program::Program::set_system_names).
-pub const SYSTEM_NAMES: &[(&str, u16)] =
-    &[("BDOS", BDOS), ("CONST", BIOS_POLL), ("CCP", CCP_TRAP), ("BIOS", BIOS)];
+pub const SYSTEM_NAMES: &[(&str, u16)] = &[
+    ("BDOS", BDOS),
+    ("BDOSE", BDOS_START),
+    ("CONST", BIOS_POLL),
+    ("CCP", CCP_TRAP),
+    ("BIOS", BIOS),
+];
 
 pub const MAX_PROGRAM_SIZE: usize = (SYSTEM - PROGRAM) as usize;
 

@@ -41,7 +41,11 @@ impl<H: Host> Session<H> {
     /// search path. The `.COM` may be left out of either.
     pub fn load_file(&mut self, cpu: &mut Cpu, path: &Path, arguments: &str) -> Result<(), Error> {
         let (mut bytes, limit) = (Vec::new(), com_file::MAX_INSPECTED_SIZE as u64);
-        match open_program(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
+        let read = |file: File| {
+            bytes.reserve(file.metadata()?.len().min(limit) as usize + 1);
+            file.take(limit).read_to_end(&mut bytes)
+        };
+        match open_program(path).and_then(read) {
             Ok(_) => {}
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 let Machine { ccp, shared, .. } = &mut self.machine;

@@ -42,7 +42,7 @@ fn a_warning_or_a_halt_fails_only_a_strict_run() {
 
 #[test]
 fn a_booted_system_can_be_strict() {
-    let folder = disks().file("halt.dsk", vec![0x76; crate::boot::FLOPPY]);
+    let folder = disks().file("halt.dsk", [vec![0x76], vec![0; crate::boot::FLOPPY - 1]].concat());
     folder.jit85_reading(&format!("{BOOT} --strict"), "wq").ends("exit", 0);
     folder.jit85_reading(&format!("{BOOT} --strict --read-only"), "wq").ends("exit", 5);
     assert_eq!(

@@ -210,8 +210,8 @@ fn a_full_disk_fails_the_write_that_meets_it() {
 
 #[test]
 fn a_message_names_the_option_that_would_help() {
-    let read = "MVI C,15 | LXI D,FCB | CALL BDOS | MVI C,20 | LXI D,FCB | CALL BDOS";
-    let folder = Folder::with(&[("READ.COM", read), ("Z80.COM", "DB 8")]);
+    let read = "MVI C,15 | LXI D,FCB | CALL BDOS | MVI C,20 | LXI D,FCB | JMP BDOS";
+    let folder = Folder::with(&[("READ.COM", read), ("Z80.COM", "DB 8 | RET")]);
     folder.put("NOTES.TXT", "a\nb\n");
     folder.put("NOTES", "a\nb\n");
     let mut cases = vec![

@@ -115,3 +115,21 @@ fn logging_in_a_drive_tells_of_a_submit_file() {
     rig.call(USER, 1);
     assert_eq!(rig.call(13, 0), 0);
 }
+
+#[test]
+fn the_top_of_s2_is_set_until_an_extent_is_written() {
+    on_each_drive(|rig, name| {
+        let mut flags = Vec::new();
+        for (function, record) in
+            [(MAKE, 0), (WRITE, 0), (READ_RANDOM, 0), (WRITE_RANDOM, 127), (WRITE, 0), (WRITE, 0)]
+        {
+            if function == MAKE {
+                rig.name(name);
+            }
+            assert_eq!(rig.random(function, record), 0);
+            flags.push(rig.field(S2));
+        }
+        assert_eq!(flags, [0x80, 0, 0, 0, 0x80, 0]);
+        assert_eq!((rig.random(READ_RANDOM, 0), rig.field(S2)), (0, 0x80));
+    });
+}

@@ -85,7 +85,7 @@ fn input_comes_through_a_patched_entry() {
     assert_eq!(polls.map(|(function, argument)| rig.call(function, argument)), [0, 1, 0, 0x78]);
 
     rig.spy_on_bios(READER, b"r");
-    assert_eq!(rig.call(3, 0), b'r'.into());
+    assert_eq!(rig.call(3, 0), 0x72);
 }
 
 #[test]

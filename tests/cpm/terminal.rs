@@ -257,6 +257,6 @@ fn ctrl_s_holds_output_until_another_key() {
         let mut terminal = Terminal::start(&folder, "run P.COM");
         terminal.expect("?");
         terminal.press(keys);
-        assert_eq!((terminal.expect("\r\n"), terminal.finish()), (shown.to_owned(), 0));
+        assert_eq!((terminal.expect("\r"), terminal.finish()), (shown.to_owned(), 0));
     }
 }

@@ -53,8 +53,22 @@ enum Command {
     Bench(bench::Args),
 }
 
+#[derive(Parser)]
+enum RunAlone {
+    Run(Box<run::Args>),
+}
+
+/// Describing every subcommand to the parser would be a large part of a short job's time.
+fn parse() -> Command {
+    if std::env::args_os().nth(1).is_some_and(|word| word == "run") {
+        let RunAlone::Run(args) = RunAlone::parse();
+        return Command::Run(args);
+    }
+    Cli::parse().command
+}
+
 fn main() -> ExitCode {
-    let result = match Cli::parse().command {
+    let result = match parse() {
         Command::Run(args) => run::execute(*args),
         Command::Asm(args) => asm::execute(args),
         Command::Disasm(args) => disasm::execute(args),

@@ -1,5 +1,6 @@
 //! Writing files and standard output, for every subcommand. No output may replace an input.
 
+use std::cell::LazyCell;
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -20,7 +21,7 @@ pub fn check<'a>(
     outputs: impl IntoIterator<Item = &'a Path>,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<()> {
-    let inputs: Vec<_> = inputs.into_iter().map(real_path).collect();
+    let inputs = LazyCell::new(|| inputs.into_iter().map(real_path).collect::<Vec<_>>());
     let mut taken = Vec::new();
     for path in outputs.into_iter().filter(|path| path.is_dir() || !is_stream(path)) {
         let real = real_path(path);

@@ -122,14 +122,28 @@ impl Bdos {
             }
             _ => self.traced_call(cpu, io),
         };
+        match result {
+            Ok(result) if io.console.diversion.is_none() => {
+                give(cpu, result);
+                Ok(())
+            }
+            _ => self.conclude(cpu, io, call, result),
+        }
+    }
+
+    /// Ends a call that has failed, or may have guest code to pass through.
+    #[cold]
+    fn conclude(
+        &mut self,
+        cpu: &mut Cpu,
+        io: &mut Peripherals,
+        call: Call,
+        result: Served<u16>,
+    ) -> Served<()> {
         let output = io.console.diversion.take().map(|it| it.output).unwrap_or_default();
         let mut routines: VecDeque<_> =
             output.into_iter().map(|(entry, byte)| (entry.address(), byte)).collect();
         let sequel = match result {
-            Ok(result) if routines.is_empty() => {
-                give(cpu, result);
-                return Ok(());
-            }
             Ok(result) => Sequel::Return(result),
             Err(Abort::Asks(entry)) => {
                 routines.push_back((entry.address(), 0));
@@ -143,7 +157,7 @@ impl Bdos {
             }
             Err(Abort::Exit) => {
                 // Function 0 goes to the BIOS's table, and Ctrl-C to address 0.
-                let by_zero = function != Function::SystemReset;
+                let by_zero = Function::of(call.function) != Function::SystemReset;
                 let is_hooked =
                     Entry::Wboot.is_patched(cpu) || by_zero && layout::is_warm_boot_patched(cpu);
                 if !is_hooked && routines.is_empty() {
@@ -311,7 +325,7 @@ fn answer_poll(
     let mut result = if poll == poll::STATUS { 1 } else { 0xFF };
     if poll.reads {
         io.trace_polls(cpu);
-        result = io.console.key(io.host)?.into();
+        result = io.console.direct_key(io.host)?.into();
         io.console.stop_polling(cpu, io.host);
     }
     if io.trace_calls {

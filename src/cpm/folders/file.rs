@@ -171,8 +171,17 @@ impl RecordFile {
         self.seek(start)?;
         let mut window = std::mem::take(&mut self.window);
         window.clear();
-        window.reserve(size as usize);
-        let count = self.descriptor()?.take(size).read_to_end(&mut window)?;
+        window.resize(size as usize, 0);
+        // `read_to_end` would take it in small pieces.
+        let mut count = 0;
+        while count < window.len() {
+            match self.descriptor()?.read(&mut window[count..]) {
+                Ok(0) => window.truncate(count),
+                Ok(more) => count += more,
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => return Err(cause),
+            }
+        }
         (self.window, self.window_start) = (window, start);
         self.cursor = Some(start + count as u64);
         Ok(())

@@ -173,7 +173,7 @@ impl Folder {
             return;
         }
         if let Some(hosts) = self.files.get_mut(&name) {
-            hosts.retain(|host| !self.is_stale || self.dir.is_file(host));
+            hosts.retain(|host| !self.is_stale || is_file(&self.dir, host));
             if !hosts.is_empty() {
                 return;
             }
@@ -181,7 +181,7 @@ impl Folder {
         }
         let upper = name.to_host();
         let spellings = [upper.to_ascii_lowercase(), upper];
-        if let Some(host) = spellings.into_iter().find(|host| self.dir.is_file(host)) {
+        if let Some(host) = spellings.into_iter().find(|host| is_file(&self.dir, host)) {
             self.is_stale = true;
             let _ = self.refresh();
             self.files.entry(name).or_insert_with(|| vec![host]);
@@ -219,7 +219,7 @@ impl Folder {
     }
 
     pub fn metadata(&self, name: Name) -> io::Result<Metadata> {
-        self.dir.metadata(self.host_name(name)?)
+        metadata(&self.dir, self.host_name(name)?)
     }
 
     /// The host name of a file that may be changed. The permission is checked here, because the
@@ -333,4 +333,14 @@ impl Folder {
         self.remembered.holes.remove(&name);
         self.stamp = self.read_stamp();
     }
+}
+
+/// Following a link within a folder takes three system calls, and most files are not links.
+fn metadata(dir: &Dir, host: &str) -> io::Result<Metadata> {
+    let own = dir.symlink_metadata(host)?;
+    if own.is_symlink() { dir.metadata(host) } else { Ok(own) }
+}
+
+fn is_file(dir: &Dir, host: &str) -> bool {
+    metadata(dir, host).is_ok_and(|it| it.is_file())
 }
