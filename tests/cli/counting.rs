@@ -39,6 +39,11 @@ fn with_count_last_each_arrival_starts_it_again() {
 }
 
 #[test]
+fn a_cpm_run_says_where_it_stopped() {
+    run("NOP / HERE: RET", "--machine cpm --stop-at HERE").says("stopped at 0101h (HERE)");
+}
+
+#[test]
 fn a_mark_that_is_never_reached_counts_nothing() {
     let done = run("HLT / NEVER: HLT", "--count-from NEVER").says("never reached 0001h (NEVER)");
     assert_eq!(done.t_states(), 0);

@@ -34,9 +34,6 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     });
     session.host.restore_terminal();
     console::note_ending(&outcome.ending, cpu.registers().pc, |at| job.program.describe(at));
-    if matches!(outcome.ending, Ok(Ending::Stopped(_))) && !args.results.quiet {
-        say(format_args!("note: stopped at {}", job.program.describe(cpu.registers().pc)));
-    }
     outcome.guest_failed = console::report_failure(session.machine.failure());
     if saving.wants(&outcome.ending) {
         let leftovers = session.host.leftovers(&args.cpm.console);
@@ -48,6 +45,8 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     // Otherwise only --stats or --report would show what the user asked to have counted.
     if outcome.counted_from.is_some() && !args.results.report.stats && !args.results.quiet {
         say(summary::headline(cpu, &outcome, &job.program));
+    } else if matches!(outcome.ending, Ok(Ending::Stopped(_))) && !args.results.quiet {
+        say(format_args!("note: stopped at {}", job.program.describe(cpu.registers().pc)));
     }
     if !job.dumps.is_empty() {
         say(summary::dumps(&job.dumps, cpu).trim_end());
