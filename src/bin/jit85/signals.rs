@@ -26,7 +26,7 @@ pub struct Signals(&'static AtomicUsize);
 impl Signals {
     /// From now on, the signals that would end the process only set the flag.
     pub fn catch() -> io::Result<Self> {
-        // These hosts cannot break off a read, so a second Ctrl-C must end the process.
+        // These hosts cannot break off a write, so a second Ctrl-C must end the process.
         #[cfg(not(unix))]
         {
             let seen = Arc::default();

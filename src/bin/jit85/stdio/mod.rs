@@ -1,20 +1,20 @@
 //! Streams whose waits a signal can end, and the raw keyboard: all that differs between operating
 //! systems.
 
-#[cfg(not(unix))]
-mod portable;
 #[cfg(unix)]
 mod unix;
+#[cfg(windows)]
+mod windows;
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-#[cfg(not(unix))]
-use portable as system;
 pub use system::{RawMode, is_foreground, read};
 #[cfg(unix)]
 use unix as system;
+#[cfg(windows)]
+use windows as system;
 
 use crate::signals::{self, Signals};
 

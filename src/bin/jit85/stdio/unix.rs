@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 pub use rustix::fd::AsFd as Stream;
-use rustix::fd::BorrowedFd;
+use rustix::fd::{AsRawFd, BorrowedFd};
 use rustix::io::Errno;
 use rustix::stdio::stdin;
 use rustix::termios::{self, InputModes, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
@@ -117,11 +117,54 @@ fn when_ready(
     patience: Duration,
     transfer: impl FnOnce() -> Result<usize, Errno>,
 ) -> io::Result<Option<usize>> {
-    let timeout = Timespec::try_from(patience).ok();
-    let result = poll(&mut [PollFd::new(&stream, event)], timeout.as_ref())
-        .and_then(|ready| (ready > 0).then(transfer).transpose());
-    match result {
+    match wait(stream, event, patience).and_then(|is_ready| is_ready.then(transfer).transpose()) {
         Err(Errno::INTR | Errno::AGAIN) => Ok(None),
         result => Ok(result?),
+    }
+}
+
+fn wait(stream: BorrowedFd<'_>, event: PollFlags, patience: Duration) -> Result<bool, Errno> {
+    let mut streams = [PollFd::new(&stream, event)];
+    let ready = poll(&mut streams, Timespec::try_from(patience).ok().as_ref())?;
+    // macOS cannot poll `/dev/tty`, and says so at once.
+    if streams[0].revents().contains(PollFlags::NVAL) {
+        return select(stream, event, patience);
+    }
+    Ok(ready > 0)
+}
+
+fn select(stream: BorrowedFd<'_>, event: PollFlags, patience: Duration) -> Result<bool, Errno> {
+    let number = stream.as_raw_fd();
+    if number as usize >= libc::FD_SETSIZE {
+        return Ok(true);
+    }
+    let mut timeout =
+        libc::timeval { tv_sec: patience.as_secs() as _, tv_usec: patience.subsec_micros() as _ };
+    // SAFETY: zeros are an empty set, and it has room for this number.
+    let ready = unsafe {
+        let [mut readers, mut writers] = std::mem::zeroed::<[libc::fd_set; 2]>();
+        libc::FD_SET(number, if event == PollFlags::IN { &mut readers } else { &mut writers });
+        libc::select(number + 1, &mut readers, &mut writers, std::ptr::null_mut(), &mut timeout)
+    };
+    match ready {
+        -1 => Err(Errno::from_io_error(&io::Error::last_os_error()).unwrap_or(Errno::INVAL)),
+        count => Ok(count > 0),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn select_tells_an_empty_pipe_from_a_filled_one() {
+        let (reader, mut writer) = io::pipe().unwrap();
+        let has_input = || select(reader.as_fd(), PollFlags::IN, Duration::from_millis(1));
+        assert_eq!(has_input(), Ok(false));
+        assert_eq!(select(writer.as_fd(), PollFlags::OUT, Duration::ZERO), Ok(true));
+        writer.write_all(b"x").unwrap();
+        assert_eq!(has_input(), Ok(true));
     }
 }
