@@ -7,6 +7,8 @@ use std::time::Duration;
 use jit85::{Compile, Cpu, Engine, Model, Options};
 
 const CHILD: &str = "JIT85_TEST_CHILD";
+/// The program that runs this one, where the kernel cannot.
+const EMULATOR: &str = "JIT85_TEST_EMULATOR";
 
 /// Runs the calling test again in a new process, where `test` gets `argument`. Returns its output.
 fn alone(argument: &str, test: impl FnOnce(&str)) -> String {
@@ -15,9 +17,12 @@ fn alone(argument: &str, test: impl FnOnce(&str)) -> String {
         std::process::exit(0);
     }
     let name = std::thread::current().name().unwrap().to_owned();
-    let mut command = Command::new(std::env::current_exe().unwrap());
+    let this = std::env::current_exe().unwrap().into_os_string();
+    let mut words = std::env::var_os(EMULATOR).into_iter().chain([this]);
+    let mut command = Command::new(words.next().unwrap());
     // One heap, or each thread's would have address space in reserve.
     command
+        .args(words)
         .args([&name, "--exact", "--nocapture"])
         .env(CHILD, argument)
         .env("MALLOC_ARENA_MAX", "1");
