@@ -17,5 +17,6 @@ mod programs;
 mod refusals;
 mod saving;
 mod strict;
+mod shell_support;
 mod support;
 mod z88dk;

@@ -17,12 +17,13 @@ mod progress;
 mod report;
 mod run;
 mod saving;
+mod shell_support;
 mod signals;
 mod stdio;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Status;
 
@@ -51,6 +52,8 @@ enum Command {
     Boot(Box<boot::Args>),
     Disk(disk::Args),
     Bench(bench::Args),
+    Completions(shell_support::Completions),
+    Man(shell_support::Man),
 }
 
 #[derive(Parser)]
@@ -76,6 +79,8 @@ fn main() -> ExitCode {
         Command::Boot(args) => boot::execute(*args),
         Command::Disk(args) => disk::execute(args),
         Command::Bench(args) => bench::execute(args),
+        Command::Completions(args) => args.execute(Cli::command()),
+        Command::Man(args) => args.execute(Cli::command()),
     };
     let status = match (result.map_err(error::Error::report), signals::Signals::current().caught())
     {
