@@ -8,9 +8,13 @@ use std::time::Duration;
 pub struct Stats {
     /// Instructions executed as generated code.
     pub compiled_instructions: u64,
-    /// Regions compiled. A region is a hot block with its neighbours.
+    /// Regions compiled, by either tier. A region is a hot block with its neighbours.
     pub regions: u64,
-    /// Guest instructions in those regions, counting every copy.
+    /// Those of them that are templates. Cranelift compiled the others.
+    pub templates: u64,
+    /// Regions that came from the cache on disk, and so are not among those.
+    pub stored_regions: u64,
+    /// Guest instructions in the compiled regions, counting every copy.
     pub translated_instructions: u64,
     /// Regions dropped because their bytes changed.
     pub invalidations: u64,

@@ -6,6 +6,13 @@ pub struct Tuning {
     /// Arrivals at an address before code is compiled from there. `None` chooses by the
     /// compile mode.
     pub threshold: Option<u16>,
+    /// Arrivals before a template is made, rounded up to a power of two. `None` makes none.
+    pub warmth: Option<u16>,
+    /// The least T-states between two surveys, in which the interpreter finds hot templates.
+    pub survey_period: u32,
+    /// Run all generated code in one stack frame, on a host that has an assembler. Without it there
+    /// are no templates, and regions use tail calls, as on every other host.
+    pub shared_frame: bool,
     /// The most instructions in a region.
     pub region_size: usize,
     /// The most T-states between two checks of the deadline. `None` follows the host's slices.
@@ -84,6 +91,9 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             threshold: None,
+            warmth: Some(64),
+            survey_period: 1 << 21,
+            shared_frame: true,
             region_size: 300,
             check_spacing: None,
             code_bytes: 16 << 20,
@@ -115,6 +125,10 @@ impl Default for Tuning {
 
 #[cfg(feature = "jit")]
 impl Tuning {
+    pub(crate) fn shares_frame(&self) -> bool {
+        cfg!(has_assembler) && self.shared_frame
+    }
+
     /// No fault is even compiled into a build without `unstable-testing`.
     pub(crate) fn plants(&self, fault: Fault) -> bool {
         cfg!(feature = "unstable-testing") && self.fault == Some(fault)
@@ -130,11 +144,19 @@ impl Tuning {
     pub fn eager() -> Self {
         Self {
             threshold: Some(0),
+            warmth: None,
             governor: false,
             speculate: true,
             verify_ir: true,
             ..Self::default()
         }
+    }
+
+    /// Makes a template of every instruction the first time it is met, and never uses Cranelift.
+    /// On a host without templates it is [`Tuning::eager`].
+    pub fn templates() -> Self {
+        let threshold = Some(if cfg!(has_assembler) { u16::MAX } else { 0 });
+        Self { threshold, warmth: Some(1), survey_period: u32::MAX, ..Self::eager() }
     }
 }
 

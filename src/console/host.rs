@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, SystemTime};
 
-use super::warning::Warning;
+use super::warning::{Warning, Warnings};
 use crate::Cpu;
 
 /// T-states between two [ticks](Host::tick).
@@ -149,5 +149,15 @@ impl Host for Script {
 
     fn trace(&mut self, line: &str) {
         self.messages.push(line.to_owned());
+    }
+}
+
+impl Warnings {
+    #[inline]
+    pub fn pass_on(&mut self, host: &mut dyn Host) {
+        // This follows every system call, and nearly always finds nothing.
+        if !self.is_empty() {
+            self.take().iter().for_each(|warning| host.warning(warning));
+        }
     }
 }

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::host::Host;
 use crate::Model;
 
 /// Something that the user should know and the guest cannot tell. It displays as one line. The
@@ -84,11 +83,8 @@ impl Warnings {
     }
 
     #[inline]
-    pub fn pass_on(&mut self, host: &mut dyn Host) {
-        // This follows every system call, and nearly always finds nothing.
-        if !self.pending.is_empty() {
-            self.take().iter().for_each(|warning| host.warning(warning));
-        }
+    pub fn is_empty(&self) -> bool {
+        self.pending.is_empty()
     }
 
     pub fn take(&mut self) -> Vec<Warning> {

@@ -225,7 +225,6 @@ impl Machine {
             layout::install_jumps(cpu);
         }
         layout::install(cpu, self.owner);
-        cpu.begin_program();
         cpu.poke(layout::USER_AND_DRIVE, self.ccp.home.user << 4 | self.ccp.home.drive);
 
         let (first, rest) = Spec::parse(&tail);
@@ -258,6 +257,7 @@ impl Machine {
         self.shared.drives.close_all();
         self.shared.sectors = Sectors::new(self.ccp.home.drive);
         self.shared.console.start(cpu);
+        cpu.begin_program();
         Ok(())
     }
 

@@ -30,12 +30,16 @@ impl Executor {
         #[cfg(not(feature = "jit"))]
         let reason = "jit85 was built without its `jit` feature";
         #[cfg(feature = "jit")]
-        let reason =
-            match Jit::new(state, options.compile == super::Compile::Background, options.tuning) {
-                Some(jit) if options.engine == Engine::Jit => return Self::Jit(Box::new(jit)),
-                Some(jit) => return Self::Verify(Box::new(Verifier::new(state, jit))),
-                None => "there is too little memory left to compile",
-            };
+        let reason = match Jit::new(
+            state,
+            options.compile == super::Compile::Background,
+            options.tuning,
+            options.cache_dir.clone(),
+        ) {
+            Some(jit) if options.engine == Engine::Jit => return Self::Jit(Box::new(jit)),
+            Some(jit) => return Self::Verify(Box::new(Verifier::new(state, jit))),
+            None => "there is too little memory left to compile",
+        };
         Self::Interpreter { fallback_reason: Some(reason) }
     }
 
@@ -99,8 +103,17 @@ impl Executor {
     #[cfg(feature = "cpm")]
     pub fn begin_program(&mut self, state: &mut CpuState) {
         #[cfg(feature = "jit")]
+        match self {
+            Self::Interpreter { .. } => {}
+            Self::Jit(jit) => jit.begin_program(state),
+            Self::Verify(verifier) => verifier.jit.begin_program(state),
+        }
+    }
+
+    pub fn store_translations(&mut self, state: &mut CpuState) {
+        #[cfg(feature = "jit")]
         if let Some((jit, _)) = self.jit(state) {
-            jit.begin_program();
+            jit.store();
         }
     }
 

@@ -214,6 +214,11 @@ impl Cpu {
         self.engine.begin_program(&mut self.state);
     }
 
+    /// Writes new translations to [`Options::cache_dir`] now. Dropping the CPU does so too.
+    pub fn store_translations(&mut self) {
+        self.engine.store_translations(&mut self.state);
+    }
+
     /// What the JIT has done so far.
     pub fn stats(&self) -> Stats {
         self.engine.stats()

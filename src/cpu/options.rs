@@ -1,5 +1,7 @@
 //! How a CPU is set up.
 
+use std::path::PathBuf;
+
 use crate::isa::Model;
 
 /// What executes the guest's instructions. Every engine gives the same results.
@@ -44,6 +46,7 @@ pub struct Options {
     pub(crate) model: Model,
     pub(crate) engine: Engine,
     pub(crate) compile: Compile,
+    pub(crate) cache_dir: Option<PathBuf>,
     pub(crate) tuning: crate::tuning::Tuning,
 }
 
@@ -61,6 +64,15 @@ impl Options {
     /// Chooses where the JIT compiles.
     pub fn compile(self, compile: Compile) -> Self {
         Self { compile, ..self }
+    }
+
+    /// Keeps translations in a folder, so that a program starts at compiled speed the next time.
+    ///
+    /// The files are native code, and this process will run them: choose a folder that only its
+    /// user can write. On Unix any other is left alone. It is made when needed, holds 64 MB at the
+    /// most, and may be shared by any number of processes. A fault there only costs speed.
+    pub fn cache_dir(self, folder: impl Into<PathBuf>) -> Self {
+        Self { cache_dir: Some(folder.into()), ..self }
     }
 
     /// Sets the JIT's thresholds and switches. This is outside the compatibility promise.

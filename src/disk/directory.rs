@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::entry::{ENTRIES_PER_RECORD, ENTRY_SIZE, Entry};
+use super::entry::{ENTRIES_PER_RECORD, Entry};
 use super::error::{Damage, Error};
 use super::format::{Format, System};
 use super::image::Image;
 use super::name::FileName;
-use super::record::Record;
+use super::record::{ENTRY_SIZE, Record};
 
 /// A file, and which of its entries: 0 for the one with the first records.
 type Part = (FileName, u32);

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::entry::ENTRY_SIZE;
 use super::format::{Format, System};
-use super::record::RECORD_SIZE;
+use super::record::{ENTRY_SIZE, RECORD_SIZE};
+
+/// The 8-inch standard, and the two hard disks of z80pack's cpmsim.
+const BUILT_IN: &str = include_str!("built-in.diskdefs");
 
 const KEYWORDS: &[&str] = &[
     "seclen",
@@ -46,7 +48,31 @@ fn fault<T>(line: usize, problem: String) -> Result<T> {
     Err(DiskdefsError { line, problem })
 }
 
-pub fn find(text: &[u8], name: &str) -> Result<Option<Format>> {
+impl Format {
+    /// The names of the formats that need no `diskdefs` file.
+    pub const BUILT_IN: &[&str] = &["ibm-3740", "z80pack-hd", "z80pack-hdb"];
+
+    /// One of [`BUILT_IN`](Self::BUILT_IN), in any letter case.
+    pub fn built_in(name: &str) -> Option<Self> {
+        Self::from_diskdefs(BUILT_IN.as_bytes(), name).ok()?
+    }
+
+    /// The entry with this name in the text of a cpmtools `diskdefs` file, if there is one.
+    /// Faults in other entries do not matter.
+    pub fn from_diskdefs(
+        text: &[u8],
+        name: &str,
+    ) -> std::result::Result<Option<Self>, DiskdefsError> {
+        find(text, name)
+    }
+
+    pub(super) fn of_size(length: u64) -> Option<Self> {
+        let mut all = Self::BUILT_IN.iter().filter_map(|name| Self::built_in(name));
+        all.find(|format| format.image_size() == length)
+    }
+}
+
+fn find(text: &[u8], name: &str) -> Result<Option<Format>> {
     let text = crate::image::text::decode(text).text;
     let mut lines = (1..).zip(text.lines()).filter_map(|(number, line)| {
         let line = line.split(['#', ';']).next()?.trim();

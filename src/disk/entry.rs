@@ -10,9 +10,8 @@
 use super::attributes::Attributes;
 use super::format::Format;
 use super::name::{FileName, Name};
-use super::record::{FORMATTED, RECORD_SIZE, RECORDS_PER_EXTENT};
+use super::record::{ENTRY_SIZE, FORMATTED, RECORD_SIZE, RECORDS_PER_EXTENT};
 
-pub const ENTRY_SIZE: usize = 32;
 pub const ENTRIES_PER_RECORD: usize = RECORD_SIZE / ENTRY_SIZE;
 
 const NAME: usize = 1;

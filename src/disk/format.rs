@@ -1,11 +1,6 @@
 //! The geometry of a disk, and the shape of its file system.
 
-use super::diskdefs::{self, DiskdefsError};
-use super::entry::ENTRY_SIZE;
-use super::record::{RECORD_SIZE, RECORDS_PER_EXTENT};
-
-/// The 8-inch standard, and the two hard disks of z80pack's cpmsim.
-const BUILT_IN: &str = include_str!("built-in.diskdefs");
+use super::record::{ENTRY_SIZE, RECORD_SIZE, RECORDS_PER_EXTENT};
 
 /// How a CP/M disk is laid out. The disk itself does not say.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,20 +33,6 @@ pub(super) enum System {
 }
 
 impl Format {
-    /// The names of the formats that need no `diskdefs` file.
-    pub const BUILT_IN: &[&str] = &["ibm-3740", "z80pack-hd", "z80pack-hdb"];
-
-    /// One of [`BUILT_IN`](Self::BUILT_IN), in any letter case.
-    pub fn built_in(name: &str) -> Option<Self> {
-        Self::from_diskdefs(BUILT_IN.as_bytes(), name).ok()?
-    }
-
-    /// The entry with this name in the text of a cpmtools `diskdefs` file, if there is one.
-    /// Faults in other entries do not matter.
-    pub fn from_diskdefs(text: &[u8], name: &str) -> Result<Option<Self>, DiskdefsError> {
-        diskdefs::find(text, name)
-    }
-
     /// Its name.
     pub fn name(&self) -> &str {
         &self.name
@@ -60,11 +41,6 @@ impl Format {
     /// The length of a whole raw image.
     pub fn image_size(&self) -> u64 {
         self.offset + u64::from(self.tracks) * self.track_size()
-    }
-
-    pub(super) fn of_size(length: u64) -> Option<Self> {
-        let mut all = Self::BUILT_IN.iter().filter_map(|name| Self::built_in(name));
-        all.find(|format| format.image_size() == length)
     }
 
     pub(super) fn track_size(&self) -> u64 {

@@ -1,6 +1,8 @@
 //! The units in which CP/M reads and writes files.
 
 pub const RECORD_SIZE: usize = 128;
+/// Of an entry in the directory.
+pub const ENTRY_SIZE: usize = 32;
 pub type Record = [u8; RECORD_SIZE];
 
 pub const RECORDS_PER_EXTENT: u32 = 128;

@@ -13,9 +13,13 @@ pub(crate) struct Site {
     /// The leader in a majority vote on where a computed branch here goes, and its lead.
     pub target: u16,
     pub lead: u8,
-    /// Translations that are linked here, and those that would be if their bytes came back.
-    pub entries: u8,
+    /// Translations of each tier that are linked here, and those that would be if their bytes came
+    /// back.
+    pub regions: u8,
+    pub templates: u8,
     pub dormant: u8,
+    /// The active regions that have this instruction. It may wrap.
+    pub in_regions: u8,
     /// How often the data access here was not plain.
     pub traps: u8,
     /// Arrivals here by a branch.
@@ -23,6 +27,11 @@ pub(crate) struct Site {
 }
 
 impl Site {
+    #[cfg(feature = "jit")]
+    pub fn is_linked(&self) -> bool {
+        self.regions | self.templates != 0
+    }
+
     /// Whether this arrival is one of those that look whether a dormant translation holds again.
     #[inline(always)]
     fn may_wake(&self) -> bool {
@@ -34,6 +43,10 @@ pub(crate) struct BranchCounts {
     sites: Box<[Site; 0x1_0000]>,
     /// The heat at which the interpreter returns.
     pub threshold: u16,
+    /// It also looks in whenever the heat has all these bits.
+    pub warm_bits: u16,
+    /// All ones if it returns at templates, and zero if it runs past them.
+    pub heeds_templates: u8,
 }
 
 impl BranchCounts {
@@ -44,7 +57,7 @@ impl BranchCounts {
     #[cfg(feature = "jit")]
     pub fn new(threshold: u16) -> Option<Self> {
         let sites = bytemuck::try_zeroed_slice_box(0x1_0000).ok()?.try_into().ok()?;
-        Some(Self { sites, threshold })
+        Some(Self { sites, threshold, warm_bits: u16::MAX, heeds_templates: u8::MAX })
     }
 
     #[inline(always)]
@@ -109,9 +122,13 @@ impl BranchCounts {
     /// Notes an arrival, unless it is one that the recompiler wants to hear of.
     #[inline(always)]
     pub fn arrive(&mut self, address: u16) -> bool {
-        let threshold = self.threshold;
+        let Self { threshold, warm_bits, heeds_templates, .. } = *self;
         let site = self.site(address);
-        if site.entries != 0 || site.heat >= threshold || site.may_wake() {
+        if site.regions | site.templates & heeds_templates != 0
+            || site.heat >= threshold
+            || !site.heat & warm_bits == 0
+            || site.may_wake()
+        {
             return true;
         }
         site.heat += 1;

@@ -12,6 +12,6 @@ mod single;
 mod threaded;
 
 #[cfg(feature = "jit")]
-pub(crate) use branch_counts::BranchCounts;
+pub(crate) use branch_counts::{BranchCounts, Site};
 pub(crate) use run::{run, run_one};
 pub(crate) use single::{interrupt, step};

@@ -10,7 +10,7 @@
 //! ```
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AbiParam, Signature};
+use cranelift_codegen::ir::{AbiParam, Signature, TrapCode};
 use cranelift_codegen::isa::CallConv;
 
 /// Whole registers leave no doubt about upper bits.
@@ -25,6 +25,9 @@ pub(super) fn signature(convention: CallConv, parameters: usize, results: usize)
 pub(super) fn region_signature() -> Signature {
     signature(CallConv::Tail, 6, 0)
 }
+
+/// In a shared frame, this follows each call that is really a jump.
+pub(super) const AFTER_EXIT: TrapCode = TrapCode::unwrap_user(1);
 
 /// A machine cycle that generated code has Rust make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

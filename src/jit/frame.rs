@@ -37,6 +37,8 @@ pub(super) struct Frame {
     /// Where the end of the next path is logged, if paths are.
     pub log: u64,
     pub budget: i64,
+    /// Templates leave the budget above this. It is zero but in a survey, when none may run.
+    pub template_floor: i64,
     /// BC, DE, HL and SP.
     pub pairs: [u32; 4],
     /// The next PC, with an [`Exit`] above it.
@@ -76,16 +78,19 @@ pub(super) enum Exit {
     Opcode,
     /// A callback did something that the dispatcher must see, or has panicked.
     Attention,
+    /// A template might pass the limit, or there is a survey.
+    Template,
 }
 
 impl Exit {
-    const ALL: [Self; 6] = [
+    const ALL: [Self; 7] = [
         Self::Missing,
         Self::Budget,
         Self::Interpret,
         Self::StackGuard,
         Self::Opcode,
         Self::Attention,
+        Self::Template,
     ];
 
     /// What is added to PC in [`Frame::exit`].

@@ -1,8 +1,16 @@
 //! Keeps the JIT from being slower than the interpreter, whatever the guest or the host does.
 //!
 //! It counts instructions and never reads a clock, so a run with `Compile::Sync` repeats exactly.
-//! Compiling is paid for out of a credit that running earns: 65,536 interpreted instructions, or a
-//! quarter as many compiled ones, buy the translation of one.
+//! Compiling is paid for out of a credit that running earns: 65,536 interpreted instructions, or
+//! half as many compiled ones, buy Cranelift's translation of one, and a 32nd of that its template.
+//! Each tier also has a fixed cost, so it waits until the program has run for about as long.
+//!
+//! ```text
+//! instructions   0 ──────── 65,536 ────────── 1 million ──────────────────── 32 million ─────▶
+//!                interpret  make templates    Cranelift where they cannot    Cranelift where hot
+//! ```
+
+use super::translation::Tier;
 
 /// In a shorter slice, entering and leaving generated code costs more than it saves.
 const SHORTEST_SLICE: u64 = 120;
@@ -10,14 +18,21 @@ const SHORTEST_SLICE: u64 = 120;
 const TRIP_COST: u64 = 12;
 /// The trips over which profit is judged.
 const WINDOW: u64 = 4096;
-/// Guest instructions that a program may have compiled at once.
-const ALLOWANCE: u64 = 40_000;
-/// The credit that one of them costs. Interpreting an instruction earns 1.
-const PRICE: u64 = 1 << 16;
+/// The most guest instructions that a program may have translated at once, by each tier.
+const ALLOWANCE: i64 = 40_000;
+/// What it may have from Cranelift before it has earned any, where there are templates.
+const ADVANCE: i64 = 4000;
+/// The credit that one of them costs: in a template, and from Cranelift. Interpreting an
+/// instruction earns 1.
+const PRICES: [i64; 2] = [1 << 11, 1 << 16];
 /// Running one compiled earns this much, which still costs less time than it has saved.
-const COMPILED_EARNINGS: u64 = 4;
-/// On a thread of its own, compiling costs the guest this many times less.
-const BACKGROUND_DISCOUNT: u64 = 4;
+const COMPILED_EARNINGS: u64 = 2;
+/// On a thread of its own, Cranelift costs the guest this many times less.
+const BACKGROUND_DISCOUNT: i64 = 16;
+/// The instructions before each of the steps above.
+const BEFORE_TEMPLATES: u64 = 1 << 16;
+const BEFORE_CRANELIFT: u64 = 1 << 20;
+const BEFORE_SURVEYS: u64 = 1 << 25;
 /// The range of T-states between checks of the budget.
 const SPACINGS: [u32; 2] = [32, 1024];
 
@@ -35,21 +50,28 @@ pub(super) struct Governor {
     backoff: u64,
     trips: u64,
     window_began: Progress,
-    credit: u64,
+    /// For each tier. One translation may overdraw it.
+    credits: [i64; 2],
     credited: Progress,
+    has_templates: bool,
+    /// The instructions that this program has run, as far as they have been credited.
+    age: u64,
     /// A running mean of the slices' lengths.
     slice: u64,
     spacing: u32,
 }
 
 impl Governor {
-    pub fn new() -> Self {
+    pub fn new(has_templates: bool) -> Self {
+        let full = PRICES.map(|price| ALLOWANCE * price);
         Self {
             rest: (0, 0),
             backoff: 1,
             trips: 0,
             window_began: Progress::default(),
-            credit: ALLOWANCE * PRICE,
+            credits: if has_templates { [full[0], ADVANCE * PRICES[1]] } else { full },
+            has_templates,
+            age: BEFORE_CRANELIFT,
             credited: Progress::default(),
             slice: u64::from(SPACINGS[1]) * 48,
             spacing: SPACINGS[1],
@@ -57,8 +79,22 @@ impl Governor {
     }
 
     /// A new program owes nothing for the last one.
-    pub fn begin_program(&mut self) {
-        *self = Self { slice: self.slice, spacing: self.spacing, ..Self::new() };
+    pub fn begin_program(&mut self, has_templates: bool, now: Progress) {
+        let Self { slice, spacing, .. } = *self;
+        *self =
+            Self { slice, spacing, credited: now, window_began: now, ..Self::new(has_templates) };
+    }
+
+    /// Starts a program at the left of the line above, in case it is over in a moment. Any other
+    /// guest starts at a million.
+    pub fn hold_back(&mut self) {
+        self.age = 0;
+        self.rest = (BEFORE_TEMPLATES, self.credited.all);
+    }
+
+    /// A program that has run before will run again, which makes Cranelift worth more.
+    pub fn expect_more_runs(&mut self) {
+        self.age = self.age.max(BEFORE_SURVEYS - BEFORE_CRANELIFT);
     }
 
     /// Whether to leave a slice of this length to the plain interpreter.
@@ -93,6 +129,11 @@ impl Governor {
         self.spacing
     }
 
+    /// The most T-states of a template. One that begins a slice may take a good part of it.
+    pub fn template_length(&self, begins_slice: bool) -> u32 {
+        (self.spacing * 2).max(if begins_slice { self.slice as u32 / 3 } else { 0 })
+    }
+
     /// Notes one call of generated code. Returns whether that may have changed the threshold.
     #[inline(always)]
     pub fn note_trip(&mut self, now: Progress) -> bool {
@@ -107,8 +148,19 @@ impl Governor {
     /// Arrivals before an address is hot. Compiling beside the guest costs it little. Between rests,
     /// each arrival stands for those that were not counted.
     pub fn threshold(&self, in_background: bool) -> u16 {
-        let arrivals = if in_background { 300 } else { 1000 };
+        let arrivals = match (self.has_templates, in_background) {
+            // Most of these are in surveys, and stand for many.
+            (true, true) => 160,
+            (true, false) => 400,
+            (false, true) => 300,
+            (false, false) => 1000,
+        };
         (arrivals / self.backoff as u16).max(16)
+    }
+
+    /// One part in so many of the templates' time is surveyed, once the program is old enough.
+    pub fn survey_share(&self, in_background: bool) -> Option<u64> {
+        (self.age >= BEFORE_SURVEYS).then_some(if in_background { 64 } else { 128 })
     }
 
     #[cold]
@@ -121,25 +173,32 @@ impl Governor {
         if gain + window / 16 >= COST {
             return self.backoff = 1;
         }
+        // It may be templates that do not pay.
+        self.age = self.age.max(BEFORE_SURVEYS);
         let window = window.max(COST);
         self.rest = (window * self.backoff, now.all);
         self.window_began.all += self.rest.0;
         self.backoff = (self.backoff * 2).min(128);
     }
 
-    pub fn may_compile(&mut self, now: Progress) -> bool {
+    pub fn may_compile(&mut self, tier: Tier, now: Progress) -> bool {
         let before = std::mem::replace(&mut self.credited, now);
         // A restored snapshot moves the count of all instructions, either way.
         let bonus = (now.compiled - before.compiled).saturating_mul(COMPILED_EARNINGS - 1);
-        let earned = now.all.saturating_sub(before.all).saturating_add(bonus);
-        self.credit = self.credit.saturating_add(earned).min(ALLOWANCE * PRICE);
-        self.credit >= PRICE * 400
+        let run = now.all.saturating_sub(before.all);
+        let earned = run.saturating_add(bonus);
+        self.age = self.age.saturating_add(run);
+        for (credit, price) in self.credits.iter_mut().zip(PRICES) {
+            *credit = credit.saturating_add_unsigned(earned).min(ALLOWANCE * price);
+        }
+        self.credits[tier as usize] >= 0 && (tier == Tier::Template || self.age >= BEFORE_CRANELIFT)
     }
 
-    /// Pays for a region. Even an empty one would cost as much as a dozen instructions.
-    pub fn pay(&mut self, instructions: usize, in_background: bool) {
-        let price = if in_background { PRICE / BACKGROUND_DISCOUNT } else { PRICE };
-        self.credit = self.credit.saturating_sub((instructions as u64 + 12) * price);
+    /// Pays for a translation. Even an empty one would cost as much as a dozen instructions.
+    pub fn pay(&mut self, tier: Tier, instructions: usize, in_background: bool) {
+        let price = PRICES[tier as usize] / if in_background { BACKGROUND_DISCOUNT } else { 1 };
+        let credit = &mut self.credits[tier as usize];
+        *credit = credit.saturating_sub((instructions as i64 + 12) * price);
     }
 }
 
@@ -150,18 +209,32 @@ mod tests {
     #[test]
     fn credit_runs_out_and_comes_back_sooner_from_compiled_code() {
         let may_compile_after = |all, compiled| {
-            let mut governor = Governor::new();
-            governor.pay(ALLOWANCE as usize, false);
-            governor.may_compile(Progress { all, compiled })
+            let mut governor = Governor::new(false);
+            governor.pay(Tier::Cranelift, ALLOWANCE as usize + 188, false);
+            governor.may_compile(Tier::Cranelift, Progress { all, compiled })
         };
         assert!(!may_compile_after(10_000_000, 0));
-        assert!(may_compile_after(10_000_000, 10_000_000) && may_compile_after(30_000_000, 0));
+        assert!(may_compile_after(10_000_000, 10_000_000) && may_compile_after(14_000_000, 0));
+    }
+
+    #[test]
+    fn each_tier_waits_until_the_program_is_old_enough() {
+        let mut governor = Governor::new(true);
+        governor.hold_back();
+        let mut after = |all| {
+            let may = [Tier::Template, Tier::Cranelift]
+                .map(|tier| governor.may_compile(tier, Progress { all, compiled: 0 }));
+            (may, governor.survey_share(true).is_some())
+        };
+        assert_eq!(after(500_000), ([true, false], false));
+        assert_eq!(after(2_000_000), ([true, true], false));
+        assert_eq!(after(40_000_000), ([true, true], true));
     }
 
     #[test]
     fn trips_that_do_not_pay_bring_a_rest() {
         let rests_after = |each: u64| {
-            let mut governor = Governor::new();
+            let mut governor = Governor::new(false);
             let progress = |trip: u64| Progress { all: trip * each, compiled: trip * each };
             (1..=WINDOW).for_each(|trip| _ = governor.note_trip(progress(trip)));
             governor.rests(WINDOW * each)

@@ -25,12 +25,16 @@ impl Requests {
         Self { pending: Vec::new(), compiler: None, wants_background }
     }
 
-    /// Whether a region at `pc` may be asked for now.
-    pub fn has_room_for(&mut self, pc: u16) -> bool {
+    /// Whether a region may be asked for now.
+    pub fn has_room(&mut self) -> bool {
         if self.compiler.as_ref().is_some_and(Compiler::is_orphaned) {
             self.close();
         }
-        self.pending.len() < MOST_PENDING && !self.pending.iter().any(|(it, _)| it.covers(pc))
+        self.pending.len() < MOST_PENDING
+    }
+
+    pub fn covers(&self, pc: u16) -> bool {
+        self.pending.iter().any(|(it, _)| it.covers(pc))
     }
 
     /// Whether regions are compiled on another thread, or are expected to be.

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use rustc_hash::FxBuildHasher;
 
 use crate::bus::CpuState;
+use crate::interp::Site;
 use crate::isa::Model;
 use crate::memory::{Access, Layout};
 use crate::trail::paths::PathMap;
@@ -34,21 +35,49 @@ pub struct Translation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Identity {
     pub shape: Shape,
+    pub tier: Tier,
     /// Of the footprint.
     digest: u64,
 }
 
 impl Identity {
-    pub fn of(shape: Shape, footprint: &Footprint) -> Self {
-        Self { shape, digest: FxBuildHasher.hash_one(footprint) }
+    pub fn of(shape: Shape, tier: Tier, footprint: &Footprint) -> Self {
+        Self { shape, tier, digest: FxBuildHasher.hash_one(footprint) }
+    }
+}
+
+/// What made a translation. The later makes faster code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Tier {
+    Template,
+    Cranelift,
+}
+
+impl Tier {
+    /// A site's count of this tier's links.
+    pub fn links(self, site: &mut Site) -> &mut u8 {
+        match self {
+            Self::Template => &mut site.templates,
+            Self::Cranelift => &mut site.regions,
+        }
     }
 }
 
 /// A function's machine code. It refers to nothing outside itself.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct NativeCode {
-    pub bytes: Vec<u8>,
-    pub alignment: u64,
+pub(super) struct NativeCode(pub Vec<u8>);
+
+impl NativeCode {
+    /// Every function starts at a multiple of this.
+    pub const ALIGNMENT: usize = 16;
+
+    /// Returns where it starts in `packed`.
+    pub fn append_to(&self, packed: &mut Vec<u8>) -> usize {
+        let start = packed.len().next_multiple_of(Self::ALIGNMENT);
+        packed.resize(start, 0);
+        packed.extend(&self.0);
+        start
+    }
 }
 
 /// What generated code takes for granted about the whole CPU.

@@ -222,6 +222,8 @@ impl Arena {
     }
 
     /// Makes each of some pages lead to the one that starts at `backing`.
+    // Inlined, its loop is set up ahead of every bank switch, whichever way that goes.
+    #[inline(never)]
     pub fn repeat_page(&mut self, table: Table, pages: Range<usize>, backing: u32) {
         self.assert_holds(backing, 1);
         for (entry, page) in self.table_mut(table)[pages.clone()].iter_mut().zip(pages) {

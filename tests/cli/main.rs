@@ -7,6 +7,8 @@
 mod bare;
 mod bench;
 mod boot;
+#[cfg(feature = "jit")]
+mod cache;
 mod counting;
 mod cpm;
 mod disks;

@@ -28,6 +28,7 @@ fn check(manual: &str) {
         let lines: Vec<_> = example.lines().collect();
         let mut shell = Command::new("sh");
         shell.arg("-c").arg(format!("exec 2>&1; {}", lines[0])).env("PATH", &path);
+        shell.env("JIT85_CACHE_DIR", "");
         let output = shell.current_dir(folder.path("")).stdin(Stdio::null()).output().unwrap();
         let printed = without_fallback_note(&output.stdout);
         let actual: Vec<_> = printed.lines().collect();

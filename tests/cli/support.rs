@@ -56,6 +56,7 @@ impl Folder {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(JIT85);
         command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
+        command.env("JIT85_CACHE_DIR", "");
         command
     }
 

@@ -64,6 +64,7 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(JIT85);
         command.args(arguments.split(' ')).current_dir(self.0.path());
+        command.env("JIT85_CACHE_DIR", "");
         command
     }
 

@@ -31,6 +31,16 @@ fn the_comparison_reports_every_kind_of_miscompile() {
 }
 
 #[test]
+fn it_reports_them_in_templates_and_in_code_from_disk() {
+    // A template makes no callback.
+    for fault in MISCOMPILES.into_iter().filter(|&fault| fault != Fault::LateCallback) {
+        for style in [Style::Templates, Style::Tiers, Style::Stored] {
+            assert_reported(style, fault, "!! ");
+        }
+    }
+}
+
+#[test]
 fn the_verifying_engine_reports_every_kind_of_miscompile() {
     for fault in MISCOMPILES {
         assert_reported(Style::Verified, fault, "compiled code differs from the interpreter");
@@ -40,11 +50,12 @@ fn the_verifying_engine_reports_every_kind_of_miscompile() {
 #[test]
 fn generated_code_reports_its_own_stray_access() {
     assert_reported(Style::Eager, Fault::StrayAccess, "out of bounds");
+    assert_reported(Style::Templates, Fault::StrayAccess, "out of bounds");
 }
 
 #[test]
 fn a_compiler_that_panics_fails_the_case() {
-    for style in [Style::Eager, Style::Verified, Style::Background] {
+    for style in [Style::Eager, Style::Templates, Style::Verified, Style::Background] {
         assert_reported(style, Fault::Panic, "fallen back: the compiler panicked: a planted fault");
     }
 }

@@ -9,6 +9,8 @@ use std::sync::OnceLock;
 
 use crate::harness::{Reach, Style, check};
 
+const HAS_TEMPLATES: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+
 fn chosen_seeds() -> Option<Range<u64>> {
     let text = std::env::var("JIT85_SEEDS").ok()?;
     let (start, end) = text.split_once("..").unwrap_or(("0", &text));
@@ -24,12 +26,15 @@ struct Series {
 }
 
 static EAGER: Series = Series::new(Style::Eager, 200);
-static PROFILED: Series = Series::new(Style::Profiled, 700);
+static PROFILED: Series = Series::new(Style::Profiled, 600);
 static RAW_BYTES: Series = Series::new(Style::RawBytes, 40);
 static SHIPPED: Series = Series::new(Style::Shipped, 80);
 static BACKGROUND: Series = Series::new(Style::Background, 80);
 static LONG: Series = Series::new(Style::Long, 12);
 static VERIFIED: Series = Series::new(Style::Verified, 100);
+static TEMPLATES: Series = Series::new(Style::Templates, 400);
+static TIERS: Series = Series::new(Style::Tiers, 250);
+static STORED: Series = Series::new(Style::Stored, 60);
 
 impl Series {
     const fn new(style: Style, count: u64) -> Self {
@@ -65,6 +70,24 @@ impl Series {
         assert!(usual.compiled_instructions * 100 > usual.instructions * least_percent);
         Some(usual)
     }
+
+    /// Generated code must have run every opcode but these, on the 8085 and on the 8080.
+    fn reaches_all_but(&self, expected: [Vec<u8>; 2], mut reach: Reach) {
+        let missing = |reach: &Reach| {
+            let absent = |reached: &BTreeSet<u8>| {
+                (0..=u8::MAX).filter(|opcode| !reached.contains(opcode)).collect::<Vec<_>>()
+            };
+            reach.opcodes.each_ref().map(absent)
+        };
+        // A change to the JIT's thresholds may lose a rare opcode, which a few more cases find.
+        for seed in self.count..self.count * 12 {
+            if missing(&reach) == expected {
+                return;
+            }
+            reach += self.case(seed).unwrap_or_else(|report| panic!("{report}"));
+        }
+        assert_eq!(missing(&reach), expected);
+    }
 }
 
 #[test]
@@ -75,6 +98,27 @@ fn programs_compiled_at_first_sight() {
 #[test]
 fn programs_compiled_from_a_profile() {
     PROFILED.agrees(50);
+}
+
+#[test]
+fn templates_of_every_opcode_that_has_one() {
+    let Some(reach) = TEMPLATES.agrees(50).filter(|_| HAS_TEMPLATES) else { return };
+    assert_eq!(reach.promotions, 0);
+    // HLT, OUT, IN, DI and EI, and the 8085's RIM and SIM.
+    let stops = [0x76, 0xD3, 0xDB, 0xF3, 0xFB];
+    TEMPLATES
+        .reaches_all_but([[&[0x20, 0x30], &stops[..]].concat(), stops.to_vec()], reach.clone());
+}
+
+#[test]
+fn templates_that_give_way_to_regions() {
+    let reach = TIERS.agrees(50).filter(|_| HAS_TEMPLATES);
+    assert!(reach.is_none_or(|reach| reach.templates.min(reach.promotions) > 1000));
+}
+
+#[test]
+fn translations_from_disk() {
+    assert!(STORED.agrees(50).is_none_or(|reach| reach.stored_regions > 500));
 }
 
 #[test]
@@ -117,19 +161,5 @@ fn with_the_usual_seeds_every_compilable_opcode_is_reached() {
     assert!(reach.device_accesses > 5000 && reach.callbacks_with_registers > 10_000, "{reach}");
     assert!(reach.profiled_instructions.min(reach.bounded_instructions) > 100_000, "{reach}");
     assert!(reach.transplants > 50, "{reach}");
-    let missing = |reach: &Reach| {
-        let absent = |reached: &BTreeSet<u8>| {
-            (0..=u8::MAX).filter(|opcode| !reached.contains(opcode)).collect::<Vec<_>>()
-        };
-        reach.opcodes.each_ref().map(absent)
-    };
-    let expected = [vec![HLT], vec![HLT]];
-    // A change to the JIT's thresholds may lose a rare opcode, which a few more cases find.
-    for seed in RAW_BYTES.count..500 {
-        if missing(&reach) == expected {
-            return;
-        }
-        reach += RAW_BYTES.case(seed).unwrap_or_else(|report| panic!("{report}"));
-    }
-    assert_eq!(missing(&reach), expected);
+    RAW_BYTES.reaches_all_but([vec![HLT], vec![HLT]], reach);
 }

@@ -44,7 +44,9 @@ skip:   DCR  B
 
 /// The IR of the first region, once the loop has been round a hundred times.
 fn ir(model: Model, source: &str, adjust: impl FnOnce(&mut Tuning)) -> String {
-    let mut tuning = Tuning { threshold: Some(100), keep_ir: true, ..Tuning::default() };
+    // The exits are as every host can have them.
+    let mut tuning =
+        Tuning { threshold: Some(100), shared_frame: false, keep_ir: true, ..Tuning::default() };
     adjust(&mut tuning);
     let mut cpu = Cpu::with_options(Options::new(model).compile(Compile::Sync).tuning(tuning));
     cpu.load(0x100, &asm::assemble(source).unwrap().image().to_binary());

@@ -44,7 +44,8 @@ fn share(cpu: &mut Cpu, t_states: u64, slice: u64) -> f64 {
 fn assert_settles(mut cpu: Cpu, warm_up: u64) {
     share(&mut cpu, warm_up, warm_up);
     let share = share(&mut cpu, 2_000_000, 2_000_000);
-    assert!(share > 0.999, "{share}");
+    // Surveys take a little from templates.
+    assert!(share > 0.95, "{share}");
 }
 
 #[test]
@@ -92,6 +93,17 @@ fn computed_jumps_to_many_places_get_compiled_without_many_copies() {
     let table = "LXI H,200H | again: INR L | INR L | INR L | INR L | PCHL
                  ORG 200H | REPT 64 | INR B | JMP again | ENDM";
     assert_settles(cpu(table), 50_000_000);
+}
+
+#[test]
+fn a_hot_loop_moves_up_from_its_template_to_cranelift() {
+    let mut cpu = cpu("again: INR B | ADD B | JMP again");
+    let by_cranelift = |cpu: &Cpu| cpu.stats().regions - cpu.stats().templates;
+    assert!(share(&mut cpu, 1_000_000, 1_000_000) > 0.98);
+    let has_templates = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
+    assert_eq!((cpu.stats().regions, by_cranelift(&cpu)), (1, u64::from(!has_templates)));
+    share(&mut cpu, 300_000_000, 300_000_000);
+    assert!(share(&mut cpu, 10_000_000, 10_000_000) > 0.9999 && by_cranelift(&cpu) == 1);
 }
 
 #[test]

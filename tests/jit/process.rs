@@ -4,7 +4,7 @@ use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use jit85::{Compile, Cpu, Engine, Model, Options};
+use jit85::{Compile, Cpu, Engine, Model, Options, Tuning};
 
 const CHILD: &str = "JIT85_TEST_CHILD";
 /// The program that runs this one, where the kernel cannot.
@@ -38,6 +38,11 @@ fn counting(options: Options) -> Cpu {
     cpu
 }
 
+/// With no templates, compiled code must have come from the compile thread.
+fn cranelift_alone() -> Options {
+    Options::default().tuning(Tuning { warmth: None, ..Tuning::default() })
+}
+
 /// Runs until some more instructions have run compiled. False if that never happens.
 fn gets_compiled(cpu: &mut Cpu) -> bool {
     let before = cpu.stats().compiled_instructions;
@@ -69,14 +74,19 @@ fn in_child(test: impl FnOnce() -> bool) -> bool {
 
 #[test]
 fn a_forked_child_compiles_with_old_cpus_and_new_ones() {
-    alone("", |_| {
-        let mut warm = counting(Options::default());
+    let test = |tier: &str| {
+        let options = || match tier {
+            "templates" => Options::default().tuning(Tuning::templates()),
+            "Cranelift" => cranelift_alone(),
+            _ => Options::default(),
+        };
+        let mut warm = counting(options());
         assert!(gets_compiled(&mut warm));
         // This one has just asked for its first region.
-        let mut waiting = counting(Options::default());
+        let mut waiting = counting(options());
         waiting.run_until(&mut (), 305 * 16);
         assert!(in_child(|| {
-            let mut fresh = counting(Options::default());
+            let mut fresh = counting(options());
             let all_compile = [&mut waiting, &mut fresh].into_iter().all(gets_compiled);
             warm.load(0, &[0x13, 0x23, 0x33, 0x04, 0x0C, 0x14, 0x1C, 0x24, 0x2C, 0xC3, 0, 0]);
             let compiles_more = gets_compiled(&mut warm);
@@ -88,7 +98,10 @@ fn a_forked_child_compiles_with_old_cpus_and_new_ones() {
         let before = (warm.registers().bc(), warm.registers().de());
         assert!(gets_compiled(&mut warm) && gets_compiled(&mut waiting));
         assert!(warm.registers().bc() != before.0 && warm.registers().de() == before.1);
-    });
+    };
+    for tier in ["templates", "Cranelift", "both"] {
+        alone(tier, test);
+    }
 }
 
 #[test]
@@ -100,7 +113,7 @@ fn the_compile_thread_takes_no_signal() {
     // A forked child has no other thread that could take it.
     alone("", |_| {
         assert!(in_child(|| {
-            let mut cpu = counting(Options::default());
+            let mut cpu = counting(cranelift_alone());
             let is_compiled = gets_compiled(&mut cpu);
             // SAFETY: the set is initialised first, and the handler only stores to an atomic.
             unsafe {
@@ -123,10 +136,10 @@ fn the_compile_thread_takes_no_signal() {
 fn the_compile_thread_has_ended_when_the_last_cpu_is_gone() {
     alone("", |_| {
         let has_cores = std::thread::available_parallelism().unwrap().get() > 1;
-        let mut first = counting(Options::default());
+        let mut first = counting(cranelift_alone());
         assert!(gets_compiled(&mut first));
         // A loop of 290 DAAs keeps the thread busy for long after the drop.
-        let mut second = Cpu::new(Model::I8085);
+        let mut second = Cpu::with_options(cranelift_alone());
         second.load(0, &[[0x27; 290].as_slice(), &[0xC3, 0, 0]].concat());
         second.run_until(&mut (), 305 * (290 * 4 + 10));
         drop(first);

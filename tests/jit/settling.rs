@@ -69,8 +69,8 @@ second: REPT 20
         ENDM
         RET";
     let mut cpu = cpu(Compile::Sync, source);
-    // By then the copying loop is hot too.
-    run(&mut cpu, 300_000_000);
+    // By then Cranelift has had its turn.
+    run(&mut cpu, 1_000_000_000);
     let (share, regions) = run(&mut cpu, 100_000_000);
     assert!(share > 0.8 && regions == 0, "{share} compiled, {regions} regions");
 }
@@ -101,7 +101,7 @@ second: CALL routine
 routine: NOP
         RET";
     let mut cpu = cpu(Compile::Sync, source);
-    run(&mut cpu, 40_000_000);
+    run(&mut cpu, 400_000_000);
     let (share, regions) = run(&mut cpu, 10_000_000);
     assert!(share > 0.99 && regions == 0, "{share} compiled, {regions} regions");
 }

@@ -42,6 +42,12 @@ pub struct EngineArgs {
     /// Where the JIT compiles
     #[arg(long, value_name = "WHERE", value_enum, default_value_t = CompileName::Background)]
     compile: CompileName,
+    /// Do not use the cache of translations on disk, which JIT85_CACHE_DIR moves
+    #[arg(long, overrides_with = "cache")]
+    no_cache: bool,
+    /// Use it even with `--compile sync`
+    #[arg(long, overrides_with = "no_cache")]
+    cache: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -77,8 +83,22 @@ impl EngineArgs {
             CompileName::Background => Compile::Background,
             CompileName::Sync => Compile::Sync,
         };
-        Cpu::with_options(Options::new(self.model()).engine(engine).compile(compile))
+        let mut options = Options::new(self.model()).engine(engine).compile(compile);
+        let is_cached = self.cache || !self.no_cache && compile == Compile::Background;
+        if let Some(folder) = is_cached.then(cache_folder).flatten() {
+            options = options.cache_dir(folder);
+        }
+        Cpu::with_options(options)
     }
+}
+
+/// An empty `JIT85_CACHE_DIR` means none.
+fn cache_folder() -> Option<PathBuf> {
+    if let Some(moved) = std::env::var_os("JIT85_CACHE_DIR") {
+        return (!moved.is_empty()).then(|| moved.into());
+    }
+    let system = etcetera::base_strategy::choose_native_strategy().ok()?;
+    Some(etcetera::BaseStrategy::cache_dir(&system).join("jit85"))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -90,7 +110,8 @@ pub enum MachineName {
 }
 
 /// Ends the life of the process's last CPU, and says so if it had to interpret.
-pub fn retire(cpu: Cpu) {
+pub fn retire(mut cpu: Cpu) {
+    cpu.store_translations();
     if let Some(reason) = cpu.fallback_reason() {
         crate::error::say(format_args!("note: ran on the interpreter: {reason}"));
     }

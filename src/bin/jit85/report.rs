@@ -61,6 +61,8 @@ pub struct Report {
 pub struct EngineReport {
     pub compiled_instructions: u64,
     regions: u64,
+    templates: u64,
+    stored_regions: u64,
     invalidations: u64,
     pub compile_seconds: f64,
 }
@@ -86,6 +88,8 @@ impl Report {
             engine: EngineReport {
                 compiled_instructions: counts.compiled_instructions,
                 regions: stats.regions,
+                templates: stats.templates,
+                stored_regions: stats.stored_regions,
                 invalidations: stats.invalidations,
                 compile_seconds: stats.compile_time.as_secs_f64(),
             },
@@ -106,6 +110,8 @@ fn stats(cpu: &Cpu, counts: Counts) -> String {
         format!("speed          {megahertz:.1} MHz, {mips:.1} MIPS"),
         format!("compiled code  {} of instructions", percent(compiled_instructions, instructions)),
         format!("regions        {}", grouped(engine.regions)),
+        format!("  templates    {}", grouped(engine.templates)),
+        format!("from the cache {}", grouped(engine.stored_regions)),
         format!("compile time   {:.3} s", engine.compile_time.as_secs_f64()),
         format!("invalidations  {}", grouped(engine.invalidations)),
     ]

@@ -11,6 +11,7 @@
 //! wakes if its bytes come back, as when a program or an overlay is loaded again.
 
 mod resident;
+mod shelf;
 mod store;
 mod views;
 

@@ -6,8 +6,10 @@
 
 use std::sync::Arc;
 
+use crate::interp::BranchCounts;
 use crate::jit::native::Code;
-use crate::jit::translation::{Footprint, Identity};
+use crate::jit::stored::Name;
+use crate::jit::translation::{Footprint, Identity, Tier};
 use crate::memory::{Access, Backing, CodeSource, Memory};
 
 /// When more of a translation's bytes than this have changed, code was loaded and not patched.
@@ -20,6 +22,9 @@ pub(super) struct Resident {
     pub identity: Identity,
     pub footprint: Arc<Footprint>,
     pub code: Code,
+    pub code_length: usize,
+    /// Whose file it belongs in.
+    pub program: Name,
     /// Both are sorted.
     pub pages: Vec<(u8, CodeSource)>,
     pub bytes: Vec<(Backing, u8)>,
@@ -32,7 +37,13 @@ pub(super) struct Resident {
 
 impl Resident {
     /// A dormant one, bound to what is mapped now.
-    pub fn new(identity: Identity, footprint: Arc<Footprint>, code: Code, memory: &Memory) -> Self {
+    pub fn new(
+        identity: Identity,
+        footprint: Arc<Footprint>,
+        (code, code_length): (Code, usize),
+        program: Name,
+        memory: &Memory,
+    ) -> Self {
         let pages = footprint.pages.iter().map(|&(page, _)| (page, memory.code_source(page)));
         let bytes = footprint.bytes.iter().map(|&(at, it)| (memory.backing(Access::Read, at), it));
         let (pages, mut bytes) = (pages.collect(), bytes.collect::<Vec<_>>());
@@ -41,11 +52,23 @@ impl Resident {
             identity,
             footprint,
             code,
+            code_length,
+            program,
             pages,
             bytes,
             active: false,
             activated: 0,
             short_lives: 0,
+        }
+    }
+
+    /// Keeps `Site::in_regions`, as it becomes active or dormant.
+    pub fn count_instructions(&self, change: i8, branches: &mut BranchCounts) {
+        if self.identity.tier == Tier::Cranelift {
+            for &address in &self.footprint.instructions {
+                let count = &mut branches.site(address).in_regions;
+                *count = count.wrapping_add_signed(change);
+            }
         }
     }
 

@@ -11,8 +11,9 @@ use super::views::{Views, pages_match};
 use crate::bus::{Bus, CpuState};
 use crate::jit::frame::Exit;
 use crate::jit::history::History;
-use crate::jit::native::{self, CodeMemory, PathLog};
-use crate::jit::translation::{Footprint, Translation};
+use crate::jit::native::{self, Code, CodeMemory, PathLog};
+use crate::jit::stored::{Name, Stock};
+use crate::jit::translation::{Footprint, Shape, Tier, Translation};
 use crate::memory::Backing;
 use crate::trail::paths::PathMaps;
 use crate::tuning::{Fault, Tuning};
@@ -26,10 +27,22 @@ const MAX_SHORT_LIVES: u32 = 3;
 
 /// A translation's number in one cache.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key(u64);
+pub(super) struct Key(u64);
+
+/// One program's stored translations, with their code loaded.
+pub(super) struct Shelf {
+    pub stock: Stock,
+    pub code: Code,
+    pub shape: Shape,
+}
 
 pub(in crate::jit) struct Cache {
-    code: CodeMemory,
+    pub(super) code: CodeMemory,
+    /// The program that is running, and the stored translations of each that has.
+    pub program: Name,
+    pub(super) shelves: FxHashMap<Name, Shelf>,
+    /// How many translations have come from them.
+    pub unshelved: u64,
     views: Views,
     pub path_maps: PathMaps,
     residents: FxHashMap<Key, Resident>,
@@ -54,6 +67,9 @@ impl Cache {
         Ok(Self {
             views: Views::new(code.leave).ok_or("there is no memory for a dispatch table")?,
             code,
+            program: Name::default(),
+            shelves: FxHashMap::default(),
+            unshelved: 0,
             path_maps: PathMaps::default(),
             residents: FxHashMap::default(),
             next_key: Key(0),
@@ -104,24 +120,31 @@ impl Cache {
         (self.overwritten.len() - before) as u64
     }
 
-    /// Takes a translation, as dormant. After an error the cache must not be run.
+    /// Takes translations, as dormant. After an error the cache must not be run.
     pub fn add(
         &mut self,
-        translation: Translation,
+        translations: Vec<Translation>,
         cpu: &mut CpuState,
         history: &mut History,
     ) -> Result<(), String> {
-        let Translation { identity, footprint, code, paths } = translation;
-        let resident = Resident::new(identity, footprint, self.code.add(&code)?, &cpu.memory);
-        paths.into_iter().for_each(|paths| self.path_maps.add(paths));
-        for key in self.rivals(resident.footprint.entry).to_vec() {
-            if self.residents[&key].identity == identity {
-                self.forget(key, cpu, history);
+        let loaded = self.code.add(translations.iter().map(|it| &it.code))?;
+        for (Translation { identity, footprint, paths, code }, start) in
+            translations.into_iter().zip(loaded)
+        {
+            paths.into_iter().for_each(|paths| self.path_maps.add(paths));
+            for key in self.rivals(footprint.entry).to_vec() {
+                if self.residents[&key].identity == identity {
+                    self.forget(key, cpu, history);
+                }
+            }
+            let code = (start, code.0.len());
+            let resident = Resident::new(identity, footprint, code, self.program, &cpu.memory);
+            let key = self.insert(resident, cpu, history);
+            if identity.tier == Tier::Cranelift {
+                // The guest ran on while it was compiled.
+                self.overwritten.push((key, None));
             }
         }
-        let key = self.insert(resident, cpu, history);
-        // The guest ran on while it was compiled.
-        self.overwritten.push((key, None));
         Ok(())
     }
 
@@ -129,7 +152,21 @@ impl Cache {
         self.by_entry.get(&entry).map_or(&[], Vec::as_slice)
     }
 
-    fn insert(&mut self, resident: Resident, cpu: &mut CpuState, history: &mut History) -> Key {
+    pub(super) fn entries(&self) -> impl Iterator<Item = u16> {
+        self.by_entry.keys().copied()
+    }
+
+    /// The most recently used first.
+    pub(super) fn residents_at(&self, entry: u16) -> impl Iterator<Item = &Resident> {
+        self.rivals(entry).iter().rev().map(|key| &self.residents[key])
+    }
+
+    pub(super) fn insert(
+        &mut self,
+        resident: Resident,
+        cpu: &mut CpuState,
+        history: &mut History,
+    ) -> Key {
         let (entry, key) = (resident.footprint.entry, self.next_key);
         self.next_key.0 += 1;
         let mut dormant = self.rivals(entry).iter().filter(|key| !self.residents[key].active);
@@ -148,27 +185,52 @@ impl Cache {
         history.branches.site(entry).dormant = dormant.count().min(MAX_DORMANT) as u8;
     }
 
-    /// Links a translation at `pc` that holds now, if there is one. The cache must have caught up.
-    pub fn link(&mut self, pc: u16, cpu: &mut CpuState, history: &mut History) -> bool {
+    /// Links the best translation at `pc` that holds now, and returns its tier. The cache must have
+    /// caught up.
+    pub fn link(&mut self, pc: u16, cpu: &mut CpuState, history: &mut History) -> Option<Tier> {
         self.look_at_overwritten(cpu, history);
-        if self.views.get(pc).is_some() {
-            return true;
-        }
-        let rivals = || self.rivals(pc).iter().rev().map(|&key| (key, &self.residents[&key]));
+        self.unshelve(pc, cpu, history);
+        let linked = self.views.tier_at(pc);
+        let mut better =
+            [Tier::Cranelift, Tier::Template].into_iter().filter(|&it| Some(it) > linked);
+        better.find(|&tier| self.link_tier(pc, tier, cpu, history)).or(linked)
+    }
+
+    fn link_tier(
+        &mut self,
+        pc: u16,
+        tier: Tier,
+        cpu: &mut CpuState,
+        history: &mut History,
+    ) -> bool {
+        let rivals = || {
+            let all = self.rivals(pc).iter().rev().map(|&key| (key, &self.residents[&key]));
+            all.filter(|(_, it)| it.identity.tier == tier)
+        };
         let is_bound = |resident: &Resident| pages_match(&resident.pages, &cpu.memory);
         let bound = rivals().find(|(_, it)| is_bound(it) && (it.active || it.footprint.holds(cpu)));
         let elsewhere = || rivals().find(|(_, it)| !is_bound(it) && it.footprint.holds(cpu));
         let key = match (bound, bound.is_none().then(elsewhere).flatten()) {
             (Some((key, _)), _) => key,
-            (None, Some((_, Resident { identity, footprint, code, .. }))) => {
-                let copy = Resident::new(*identity, footprint.clone(), *code, &cpu.memory);
+            (None, Some((_, it))) => {
+                let (footprint, code) = (it.footprint.clone(), (it.code, it.code_length));
+                let copy = Resident::new(it.identity, footprint, code, it.program, &cpu.memory);
                 self.insert(copy, cpu, history)
             }
             (None, None) => return false,
         };
+        // A template that gives way is kept, for when the region does not hold.
+        while let Some(code) = self.views.get(pc)
+            && let Some(&template) = self.rivals(pc).iter().find(|key| {
+                let it = &self.residents[key];
+                it.active && it.code == code
+            })
+        {
+            self.deactivate(template, cpu, history);
+        }
         self.activate(key, cpu, history);
         let Resident { code, pages, .. } = &self.residents[&key];
-        self.views.link(pc, *code, pages, &mut history.branches);
+        self.views.link(pc, (*code, tier), pages, &mut history.branches);
         true
     }
 
@@ -234,6 +296,7 @@ impl Cache {
         let Some(resident) = self.residents.get_mut(&key) else { return };
         (resident.active, resident.activated) = (true, cpu.clock);
         resident.bytes.iter().for_each(|&(byte, _)| cpu.memory.add_translation(byte));
+        resident.count_instructions(1, &mut history.branches);
         resident.blocks().for_each(|block| self.by_block.entry(block).or_default().push(key));
         let rivals = self.by_entry.entry(footprint.entry).or_default();
         rivals.retain(|&other| other != key);
@@ -282,6 +345,7 @@ impl Cache {
         // It has to get hot again, which is a back-off. One arrival still says that it is code.
         history.branches.site(entry).heat = 1;
         resident.bytes.iter().for_each(|&(byte, _)| cpu.memory.remove_translation(byte));
+        resident.count_instructions(-1, &mut history.branches);
         for block in resident.blocks() {
             self.by_block.entry(block).or_default().retain(|&other| other != key);
         }

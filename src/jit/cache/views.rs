@@ -8,19 +8,22 @@
 //! view 1:  pages 01h-3Fh from bank 0, C0h from RAM      table[0100h] = the system's
 //! ```
 
+use rustc_hash::FxHashMap;
+
 use crate::interp::BranchCounts;
-use crate::jit::native::{Code, CodeMemory, Entry};
+use crate::jit::native::{Code, CodeMemory, DispatchTable, Entry};
+use crate::jit::translation::Tier;
 use crate::memory::{CodeSource, Memory};
 
 /// Each has a table of 512 KiB. Past this many, the one longest unused is emptied and reused.
 const MAX_VIEWS: usize = 16;
 
 struct View {
-    table: Box<[Code; 0x1_0000]>,
+    table: DispatchTable,
     /// The table holds wherever these pages, which are in order, have these sources.
     pages: Vec<(u8, CodeSource)>,
-    /// Addresses that are or were linked.
-    entries: Vec<u16>,
+    /// The addresses that are linked.
+    entries: FxHashMap<u16, Tier>,
 }
 
 pub(super) struct Views {
@@ -46,6 +49,10 @@ impl Views {
     pub fn entry<'a>(&'a self, pc: u16, memory: &'a CodeMemory) -> Option<Entry<'a>> {
         let View { table, pages, .. } = &self.current;
         Some(Entry { memory, table, code: self.get(pc)?, pages })
+    }
+
+    pub fn tier_at(&self, pc: u16) -> Option<Tier> {
+        self.current.entries.get(&pc).copied()
     }
 
     #[inline]
@@ -76,16 +83,14 @@ impl Views {
     pub fn link(
         &mut self,
         pc: u16,
-        code: Code,
+        (code, tier): (Code, Tier),
         pages: &[(u8, CodeSource)],
         branches: &mut BranchCounts,
     ) {
         let view = &mut self.current;
         view.table[usize::from(pc)] = code;
-        branches.site(pc).entries += 1;
-        if let Err(index) = view.entries.binary_search(&pc) {
-            view.entries.insert(index, pc);
-        }
+        *tier.links(branches.site(pc)) += 1;
+        view.entries.insert(pc, tier);
         for &page in pages {
             if let Err(index) = view.pages.binary_search_by_key(&page.0, |&(number, _)| number) {
                 view.pages.insert(index, page);
@@ -96,9 +101,11 @@ impl Views {
     /// Removes every way into a region. Regions reach each other only through the tables.
     pub fn unlink(&mut self, pc: u16, code: Code, branches: &mut BranchCounts) {
         for view in self.others.iter_mut().chain([&mut self.current]) {
-            if view.table[usize::from(pc)] == code {
+            if view.table[usize::from(pc)] == code
+                && let Some(tier) = view.entries.remove(&pc)
+            {
                 view.table[usize::from(pc)] = self.missing;
-                branches.site(pc).entries -= 1;
+                *tier.links(branches.site(pc)) -= 1;
             }
         }
     }
@@ -106,20 +113,17 @@ impl Views {
 
 impl View {
     fn new(missing: Code) -> Option<Self> {
-        let mut table = Vec::new();
-        table.try_reserve_exact(0x1_0000).ok()?;
-        table.resize(0x1_0000, missing);
-        Some(Self { table: table.try_into().ok()?, pages: Vec::new(), entries: Vec::new() })
+        let table = DispatchTable::new(missing)?;
+        Some(Self { table, pages: Vec::new(), entries: FxHashMap::default() })
     }
 
     fn empty(&mut self, missing: Code, branches: &mut BranchCounts) {
         self.pages.clear();
-        for pc in self.entries.drain(..) {
-            if std::mem::replace(&mut self.table[usize::from(pc)], missing) != missing {
-                branches.site(pc).entries -= 1;
-                // Its translation is still good, and is linked again at the next arrival.
-                branches.site(pc).heat = branches.threshold;
-            }
+        for (pc, tier) in self.entries.drain() {
+            self.table[usize::from(pc)] = missing;
+            *tier.links(branches.site(pc)) -= 1;
+            // Its translation is still good, and is linked again at the next arrival.
+            branches.site(pc).heat = branches.threshold;
         }
     }
 }

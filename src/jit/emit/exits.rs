@@ -4,7 +4,7 @@
 //! Regions reach each other only through the dispatch table, so unlinking one is a single store.
 //!
 //! ```text
-//! JMP 0200H      frame.exit = 0200h;  tail call table[0200h](base, BC, DE, HL, SP, budget)
+//! JMP 0200H      frame.exit = 0200h;  go to table[0200h](base, BC, DE, HL, SP, budget)
 //! ```
 
 use std::mem::offset_of;
@@ -17,12 +17,12 @@ use super::expr::Expr;
 use super::location::Location;
 use super::lower::MEMORY;
 use crate::isa::Pair;
-use crate::jit::abi::region_signature;
+use crate::jit::abi::{AFTER_EXIT, region_signature};
 use crate::jit::frame::{Exit, Frame};
 use crate::jit::slots::Slots;
 
-/// What an exit passes on: BC, DE, HL, SP, the budget, and `Frame::exit`.
-type Outgoing = [Value; 6];
+/// What an exit passes on: BC, DE, HL, SP and the budget.
+type Outgoing = [Value; 5];
 
 impl Emitter<'_> {
     /// Forks. `side` fills the block for when `condition` is not zero, and this path goes on.
@@ -110,8 +110,9 @@ impl Emitter<'_> {
 
     fn outgoing(&mut self, code: Expr, live: Slots) -> Outgoing {
         self.save(live);
+        self.store(Location::in_frame(offset_of!(Frame, exit)), 4, code);
         let [bc, de, hl] = self.state.pairs;
-        [bc, de, hl, self.pair(Pair::Sp), self.budget(), code].map(|value| self.emit(value))
+        [bc, de, hl, self.pair(Pair::Sp), self.budget()].map(|value| self.emit(value))
     }
 
     fn open_way_back(&mut self) -> Block {
@@ -131,10 +132,16 @@ impl Emitter<'_> {
         self.tail_call(stub, outgoing);
     }
 
-    fn tail_call(&mut self, code: Value, [bc, de, hl, sp, budget, exit]: Outgoing) {
-        self.ir.ins().istore32(MEMORY, exit, self.base, offset_of!(Frame, exit) as i32);
+    fn tail_call(&mut self, code: Value, [bc, de, hl, sp, budget]: Outgoing) {
         let signature =
             *self.tail.get_or_insert_with(|| self.ir.import_signature(region_signature()));
-        self.ir.ins().return_call_indirect(signature, code, &[self.base, bc, de, hl, sp, budget]);
+        let arguments = [self.base, bc, de, hl, sp, budget];
+        if self.region.tuning.shares_frame() {
+            // `native::shared_frame` finds the call by the trap, and makes it a jump.
+            self.ir.ins().call_indirect(signature, code, &arguments);
+            self.ir.ins().trap(AFTER_EXIT);
+        } else {
+            self.ir.ins().return_call_indirect(signature, code, &arguments);
+        }
     }
 }

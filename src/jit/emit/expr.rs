@@ -237,6 +237,32 @@ impl Exprs {
         self.word(sum)
     }
 
+    /// The word that this is one step on from, if only that has been emitted.
+    pub fn one_before(&self, word: Expr) -> Option<Expr> {
+        let Op::Binary(Binary::And, sum, mask) = self.op(word) else { return None };
+        let Op::Binary(Binary::Add, before, distance) = self.op(sum) else { return None };
+        let is_step = [mask, distance].map(|it| self.as_constant(it)) == [Some(0xFFFF), Some(1)];
+        let saves = self.emitted(word).is_none() && self.emitted(before).is_some();
+        (self.simplify && is_step && saves && self.bits(before) <= 0xFFFF).then_some(before)
+    }
+
+    /// An expression with the same low bits, `mask`, that leaves out masks which are still to emit.
+    pub fn loosen(&mut self, expr: Expr, mask: i64) -> Expr {
+        match self.op(expr) {
+            _ if !self.simplify || self.emitted(expr).is_some() => expr,
+            Op::Binary(Binary::And, wide, with)
+                if self.as_constant(with).is_some_and(|with| with & mask == mask) =>
+            {
+                self.loosen(wide, mask)
+            }
+            Op::Binary(binary @ (Binary::Add | Binary::Sub), x, y) => {
+                let (x, y) = (self.loosen(x, mask), self.loosen(y, mask));
+                self.binary(binary, x, y)
+            }
+            _ => expr,
+        }
+    }
+
     pub fn signed(&mut self, width: u8, x: Expr) -> Expr {
         match self.as_constant(x) {
             Some(x) => self.constant(x << (64 - width) >> (64 - width)),

@@ -56,13 +56,14 @@ impl Emitter<'_> {
     }
 
     fn emit_binary(&mut self, binary: Binary, x: Expr, y: Expr) -> Value {
-        let x = self.emit(x);
         // A zero extension copies as it masks, and `and` would need a move first.
         if let (Binary::And, Some(mask @ (0xFF | 0xFFFF))) = (binary, self.x.as_constant(y)) {
+            let x = self.x.loosen(x, mask);
+            let x = self.emit(x);
             let narrow = self.ir.ins().ireduce(if mask == 0xFF { I8 } else { I16 }, x);
             return self.ir.ins().uextend(I64, narrow);
         }
-        let y = self.emit(y);
+        let (x, y) = (self.emit(x), self.emit(y));
         let ins = self.ir.ins();
         match binary {
             Binary::Add => ins.iadd(x, y),
@@ -130,14 +131,9 @@ impl Emitter<'_> {
     }
 
     /// Stores the low `size` bytes of a value: 1, 2 or 4.
-    pub(super) fn store(&mut self, location: Location, size: u8, mut value: Expr) {
+    pub(super) fn store(&mut self, location: Location, size: u8, value: Expr) {
         let mask = (1 << (8 * size)) - 1;
-        if let Op::Binary(Binary::And, wide, with) = self.x.op(value)
-            && self.x.as_constant(with) == Some(mask)
-            && self.x.emitted(value).is_none()
-        {
-            value = wide;
-        }
+        let value = self.x.loosen(value, mask);
         let narrow = [I8, I16, I32][size.ilog2() as usize];
         let value = match self.x.as_constant(value) {
             Some(constant) => self.ir.ins().iconst(narrow, constant & mask),

@@ -137,6 +137,13 @@ impl Emitter<'_> {
     }
 
     fn locate(&mut self, access: Access, address: Expr, size: u8) -> Pieces {
+        // Past FFFFh come a copy of the first byte and a mark that traps, so this needs no mask.
+        if let Some(before) = self.x.one_before(address)
+            && self.region.shape.layout.flat
+            && size == 1
+        {
+            return (Location::indexed(Area::Data, before, RAM + 1), None);
+        }
         let first = self.locate_byte(access, address);
         let in_one_page = self.x.as_constant(address).is_some_and(|address| address & 0xFF != 0xFF);
         if size == 1 || in_one_page || self.region.shape.layout.flat {

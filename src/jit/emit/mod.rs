@@ -4,7 +4,7 @@
 //! region(base, BC, DE, HL, SP, budget)
 //!     check the budget
 //!     block, block, ...                    the hot paths, with the registers in SSA values
-//!     tail call table[pc](base, BC, ...)   each exit stores the flags that are live
+//!     go to table[pc](base, BC, ...)       each exit stores the flags that are live
 //! ```
 //!
 //! The translation walks every path with a [`State`] of lazy expressions, copies it at forks, and

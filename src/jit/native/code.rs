@@ -25,6 +25,10 @@ impl Code {
     pub fn address(self) -> u64 {
         self.0
     }
+
+    pub fn plus(self, offset: usize) -> Self {
+        Self(self.0 + offset as u64)
+    }
 }
 
 pub(in crate::jit) struct CodeMemory {
@@ -34,23 +38,42 @@ pub(in crate::jit) struct CodeMemory {
     pub leave: Code,
     /// The size of all its functions.
     pub bytes: usize,
+    /// Their addresses, and what the module starts each load at a multiple of.
+    loaded: Vec<Range<u64>>,
+    alignment: u64,
 }
 
 impl CodeMemory {
     pub fn new(tuning: &Tuning) -> Result<Self, String> {
-        let (backend, refuse) = (Backend::shared(tuning.verify_ir)?, tuning.refuse_code_memory);
+        let (backend, refuse) = (Backend::shared(tuning)?, tuning.refuse_code_memory);
         let mut builder =
             JITBuilder::with_isa(backend.isa.clone(), cranelift_module::default_libcall_names());
         builder.memory_provider(Box::new(Segments { refuse, ..Segments::default() }));
         let module = JITModule::new(builder).into();
-        let mut memory = Self { module, enter: Code(0), leave: Code(0), bytes: 0 };
-        memory.enter = memory.add(&backend.enter)?;
-        memory.leave = memory.add(&backend.leave)?;
+        let alignment =
+            backend.isa.function_alignment().preferred.max(NativeCode::ALIGNMENT as u32);
+        let (enter, leave, alignment) = (Code(0), Code(0), alignment.into());
+        let mut memory = Self { module, enter, leave, bytes: 0, loaded: Vec::new(), alignment };
+        let stubs = memory.add([&backend.enter, &backend.leave])?;
+        (memory.enter, memory.leave) = (stubs[0], stubs[1]);
         Ok(memory)
     }
 
-    /// After an error, earlier functions may be gone too.
-    pub fn add(&mut self, code: &NativeCode) -> Result<Code, String> {
+    /// Loads functions all at once, since changing the protection of pages is what takes time. After
+    /// an error, earlier functions may be gone too.
+    pub fn add<'a>(
+        &mut self,
+        functions: impl IntoIterator<Item = &'a NativeCode>,
+    ) -> Result<Vec<Code>, String> {
+        let mut bytes = Vec::with_capacity(4096);
+        let offsets: Vec<_> =
+            functions.into_iter().map(|code| code.append_to(&mut bytes)).collect();
+        let start = self.add_bytes(&bytes)?;
+        Ok(offsets.into_iter().map(|offset| start.plus(offset)).collect())
+    }
+
+    /// The same for functions that are packed already. It returns the first.
+    pub fn add_bytes(&mut self, bytes: &[u8]) -> Result<Code, String> {
         let module = self.module.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner);
         let refused = |error: ModuleError| match error {
             ModuleError::Allocation { err } => format!("executable memory was refused: {err}"),
@@ -58,10 +81,28 @@ impl CodeMemory {
         };
         // The module only files the signature, since functions reach each other by address.
         let id = module.declare_anonymous_function(&region_signature()).map_err(refused)?;
-        module.define_function_bytes(id, code.alignment, &code.bytes, &[]).map_err(refused)?;
+        let alignment = self.alignment;
+        module.define_function_bytes(id, alignment, bytes, &[]).map_err(refused)?;
         module.finalize_definitions().map_err(refused)?;
-        self.bytes += code.bytes.len();
-        Ok(Code(module.get_finalized_function(id).expose_provenance() as u64))
+        self.bytes += bytes.len();
+        let start = module.get_finalized_function(id).expose_provenance() as u64;
+        let end = start + bytes.len() as u64;
+        match self.loaded.last_mut() {
+            Some(last) if last.end.next_multiple_of(alignment) == start => last.end = end,
+            _ => self.loaded.push(start..end),
+        }
+        Ok(Code(start))
+    }
+
+    /// A function that this memory has loaded, as it was given.
+    pub fn bytes_of(&self, code: Code, length: usize) -> &[u8] {
+        let end = code.0 + length as u64;
+        assert!(self.loaded.iter().any(|range| range.start <= code.0 && end <= range.end));
+        // SAFETY: these bytes have been loaded, so they stay mapped, readable and unchanged for as
+        // long as this is borrowed.
+        unsafe {
+            std::slice::from_raw_parts(std::ptr::with_exposed_provenance(code.0 as usize), length)
+        }
     }
 }
 

@@ -7,12 +7,18 @@
 mod backend;
 mod code;
 mod pages;
+mod quick;
 mod runtime;
+#[cfg(has_assembler)]
+mod shared_frame;
 mod system;
+mod table;
 mod thread;
 
-pub(super) use backend::{Compiled, guarded};
+pub(super) use backend::{Backend, Compiled, guarded};
 pub(super) use code::{Code, CodeMemory};
+pub(super) use quick::TemplateMaker;
 pub(super) use runtime::{Entry, PathLog, enter, prepare};
 pub(super) use system::has_room;
+pub(super) use table::DispatchTable;
 pub(super) use thread::{Compiler, Ticket};

@@ -20,6 +20,12 @@ use crate::memory::{CodeSource, Layout};
 use crate::trail::paths::PathEnd;
 use crate::tuning::MAX_STRETCH;
 
+/// The `enter` stub. On x86-64 it follows one convention under every system.
+#[cfg(target_arch = "x86_64")]
+pub(super) type Enter = extern "sysv64" fn(*mut Frame, Code);
+#[cfg(not(target_arch = "x86_64"))]
+pub(super) type Enter = extern "C" fn(*mut Frame, Code);
+
 /// Where generated code is entered, and what it assumes there.
 pub(in crate::jit) struct Entry<'a> {
     pub memory: &'a CodeMemory,
@@ -141,7 +147,7 @@ pub(in crate::jit) unsafe fn enter(
             (*frame).arena_bytes = arena.len() as u64;
         }
         let enter = std::ptr::with_exposed_provenance::<()>(entry.memory.enter.address() as usize);
-        std::mem::transmute::<*const (), extern "C" fn(*mut Frame, Code)>(enter)(frame, entry.code);
+        std::mem::transmute::<*const (), Enter>(enter)(frame, entry.code);
         &*frame
     };
     if cfg!(feature = "unstable-testing") {

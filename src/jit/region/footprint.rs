@@ -27,7 +27,12 @@ pub(super) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     pub fn settle(around: &'a Surroundings, nodes: &mut [Node], fetched: &[Fetched]) -> Self {
-        let footprint = Footprint { entry: nodes[0].pc, ..Footprint::default() };
+        let footprint = Footprint {
+            entry: nodes[0].pc,
+            bytes: Vec::with_capacity(3 * nodes.len()),
+            instructions: Vec::with_capacity(nodes.len()),
+            ..Footprint::default()
+        };
         let mut ledger = Self { around, claimed: FxHashSet::default(), footprint };
         let accesses = fetched.iter().flat_map(|one| ledger.fixed_accesses(one));
         let claims = accesses.filter(|&(access, _)| access == Access::Write);

@@ -86,6 +86,10 @@ impl Node {
             .filter_map(|(way, edge)| Some((way, edge?)))
     }
 
+    pub fn edge_mut(&mut self, taken: bool) -> Option<&mut Edge> {
+        if taken { self.taken.as_mut() } else { self.next.as_mut() }
+    }
+
     /// The edges that stay in the region.
     pub fn successors(&self) -> impl Iterator<Item = (bool, NodeId)> + use<> {
         self.edges().filter_map(|(taken, edge)| match edge.to {

@@ -158,7 +158,8 @@ impl Growth<'_> {
         }
         let versions = around.versions(pc);
         versions.first()?;
-        let is_copy = self.addresses.contains(&pc) || around.is_translated(pc);
+        let is_copy =
+            self.addresses.contains(&pc) || around.history.branches.get(pc).in_regions != 0;
         let is_enough = is_copy
             && !place.starts_block
             && self.copied_in_a_row >= LONG_COPY
@@ -195,7 +196,7 @@ impl Growth<'_> {
 
     /// The weight that a place needs to join.
     fn price(&self, place: &Place, is_copy: bool) -> f32 {
-        let is_entry = self.around.history.branches.get(place.pc).entries != 0;
+        let is_entry = self.around.history.branches.get(place.pc).regions != 0;
         let crowding = 1.0 + self.copies as f32 / CROWD;
         match (is_entry, place.starts_block) {
             (true, _) if self.around.is_ramp => f32::INFINITY,
@@ -213,7 +214,7 @@ impl Growth<'_> {
         let mut after = before;
         let guess = after.pass(fetched, |word| {
             let site = branches.get(word);
-            tuning.speculate || site.heat != 0 || site.entries != 0
+            tuning.speculate || site.heat != 0 || site.is_linked()
         });
         if !tuning.inline_calls {
             after.caller = Caller::default();

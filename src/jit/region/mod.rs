@@ -16,6 +16,7 @@ mod guess;
 mod look_ahead;
 mod rotate;
 mod source;
+mod trace;
 
 pub(super) use graph::{Destination, Edge, Node, NodeId, Region};
 pub(super) use source::Surroundings;
@@ -35,6 +36,19 @@ pub(super) fn form(around: &Surroundings, entry: u16, check_spacing: u32) -> Opt
         rotate::rotate_loops(&mut nodes);
     }
     Some(Region { shape, footprint: ledger.close().into(), tuning, check_spacing, nodes })
+}
+
+/// The same for a trace, which a template is made of.
+pub(super) fn trace(around: &Surroundings, entry: u16, check_spacing: u32) -> Option<Region> {
+    // A claim would cost more to keep than a check costs to run.
+    let tuning = crate::tuning::Tuning { unchecked_stores: false, ..*around.tuning };
+    let around = &Surroundings { tuning: &tuning, ..*around };
+    let (mut nodes, fetched) = trace::follow(around, entry, check_spacing);
+    if nodes.is_empty() {
+        return None;
+    }
+    let footprint = footprint::Ledger::settle(around, &mut nodes, &fetched).close().into();
+    Some(Region { shape: around.shape, footprint, tuning, check_spacing, nodes })
 }
 
 /// The region at 100h of a program, with every branch followed.

@@ -95,9 +95,4 @@ impl Surroundings<'_> {
     pub(super) fn hint(&self, address: u16) -> Option<&Hint> {
         self.history.hint(self.cpu.memory.readable(address)?, &self.cpu.memory)
     }
-
-    /// Whether some active translation has the opcode at `pc`.
-    pub(super) fn is_translated(&self, pc: u16) -> bool {
-        self.cpu.memory.readable(pc).is_some_and(|byte| self.cpu.memory.is_translated(byte))
-    }
 }

@@ -1,6 +1,7 @@
 //! Runs a case on two engines side by side, and compares them whenever they stop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use jit85::profile::Profiler;
 use jit85::{Engine, Model, Stats, Stop};
@@ -22,11 +23,22 @@ pub struct Difference {
 }
 
 pub fn compare(case: &Case) -> Result<Reach, Difference> {
+    if !case.settings.stores {
+        return compare_once(case, None);
+    }
+    let scratch = tempfile::tempdir().expect("there is a folder for temporary files");
+    let folder = scratch.path().join("cache");
+    // With other data, it leaves translations that hold and some that do not.
+    compare_once(&Case { noise: !case.noise, ..case.clone() }, Some(&folder))?;
+    compare_once(case, Some(&folder))
+}
+
+fn compare_once(case: &Case, cache: Option<&Path>) -> Result<Reach, Difference> {
     let long_cases = (case.settings.most_translated == u64::MAX).into();
     let mut pair = Pair {
         case,
-        reference: Host::new(case, case.model, Engine::Interpreter),
-        subject: Host::new(case, case.model, case.settings.engine),
+        reference: Host::new(case, case.model, Engine::Interpreter, None),
+        subject: Host::new(case, case.model, case.settings.engine, cache),
         reach: Reach { cases: 1, long_cases, ..Reach::default() },
     };
     let actions = &case.script.actions;
@@ -117,6 +129,10 @@ impl Pair<'_> {
         reach.profiled_instructions += compiled * u64::from(settings.profiles);
         reach.bounded_instructions += compiled * u64::from(settings.tuning.check_bounds);
         reach.translated_instructions += new.translated_instructions - old.translated_instructions;
+        reach.templates += new.templates - old.templates;
+        let regions = new.regions - old.regions - (new.templates - old.templates);
+        reach.promotions += regions * u64::from(old.templates != 0);
+        reach.stored_regions += new.stored_regions - old.stored_regions;
         reach.invalidations += new.invalidations - old.invalidations;
         reach.flushes += u64::from(new.code_bytes < old.code_bytes);
         if compiled * 10 > instructions * 9 {

@@ -1,6 +1,7 @@
 //! One CPU with its devices, doing what a script says.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::Path;
 use std::sync::LazyLock;
 
 use jit85::image::Symbols;
@@ -33,17 +34,18 @@ pub enum Call {
     Traced(u64),
 }
 
-fn blank_cpu(case: &Case, model: Model, engine: Engine) -> Cpu {
+fn blank_cpu(case: &Case, model: Model, engine: Engine, cache: Option<&Path>) -> Cpu {
     let options = Options::new(model).engine(engine).compile(case.settings.compile);
+    let options = cache.into_iter().fold(options, Options::cache_dir);
     let mut cpu = Cpu::with_options(options.tuning(case.settings.tuning));
     cpu.show_registers(case.settings.shows_registers);
     cpu
 }
 
 impl<'a> Host<'a> {
-    pub fn new(case: &'a Case, model: Model, engine: Engine) -> Self {
+    pub fn new(case: &'a Case, model: Model, engine: Engine, cache: Option<&Path>) -> Self {
         static NO_SYMBOLS: LazyLock<Symbols> = LazyLock::new(Symbols::default);
-        let mut cpu = blank_cpu(case, model, engine);
+        let mut cpu = blank_cpu(case, model, engine, cache);
         cpu.load(0, &vec![FILLER; 0x1_0000]);
         let data = (DATA..CHECKSUM).map(|address| mix(case.noise ^ u64::from(address) << 32) as u8);
         cpu.load(DATA, &data.collect::<Vec<u8>>());
@@ -116,7 +118,7 @@ impl<'a> Host<'a> {
             }
             Action::SetClock(clock) => cpu.set_clock(clock),
             Action::Transplant => {
-                let mut new = blank_cpu(self.case, cpu.model(), self.engine);
+                let mut new = blank_cpu(self.case, cpu.model(), self.engine, None);
                 new.restore(&cpu.snapshot());
                 cpu.take_translations().into_iter().for_each(|it| new.give_translation(it));
                 *cpu = new;
@@ -125,7 +127,7 @@ impl<'a> Host<'a> {
             Action::Restore => self.saved.iter().for_each(|saved| cpu.restore(saved)),
             Action::SwapModel => {
                 let other = if cpu.model() == Model::I8085 { Model::I8080 } else { Model::I8085 };
-                cpu.restore(&Self::new(self.case, other, Engine::Interpreter).cpu.snapshot());
+                cpu.restore(&Self::new(self.case, other, Engine::Interpreter, None).cpu.snapshot());
             }
         }
     }

@@ -22,14 +22,23 @@ pub enum Style {
     /// The shipped thresholds for tens of millions of T-states, mostly with the compile thread, and
     /// with so little room for code that the cache is flushed.
     Long,
+    /// Everything is a template from first sight.
+    Templates,
+    /// Templates come after a few rounds, and frequent surveys hand them to Cranelift.
+    Tiers,
+    /// The same, on translations that another run has left on disk.
+    Stored,
 }
 
 impl Style {
     pub fn draw(dice: &mut Dice) -> Self {
         dice.weighted(&[
-            (120, Self::Profiled),
-            (60, Self::Eager),
-            (10, Self::RawBytes),
+            (70, Self::Profiled),
+            (40, Self::Eager),
+            (50, Self::Templates),
+            (60, Self::Tiers),
+            (15, Self::Stored),
+            (15, Self::RawBytes),
             (15, Self::Verified),
             (8, Self::Shipped),
             (8, Self::Background),
@@ -41,7 +50,7 @@ impl Style {
     pub fn time_scale(self) -> u64 {
         match self {
             Self::Eager | Self::RawBytes => 1,
-            Self::Profiled | Self::Verified => 3,
+            Self::Profiled | Self::Verified | Self::Templates | Self::Tiers | Self::Stored => 3,
             Self::Shipped | Self::Background => 100,
             Self::Long => 500,
         }
@@ -56,6 +65,8 @@ pub struct Settings {
     pub shows_registers: bool,
     /// Every slice runs under a profiler, and the tables are compared at the end.
     pub profiles: bool,
+    /// Another run comes first, and fills a cache on disk.
+    pub stores: bool,
     /// The case ends once it has compiled this many instructions, which is where its time goes.
     pub most_translated: u64,
 }
@@ -84,13 +95,24 @@ impl Settings {
             Style::Shipped => Tuning::default(),
             // A low threshold keeps the compile thread racing with the guest's stores.
             Style::Background if dice.one_in(2) => {
-                Tuning { threshold: Some(20), governor: false, ..Tuning::default() }
+                let (threshold, warmth) = (Some(20), dice.pick(&[None, Some(4)]));
+                Tuning {
+                    threshold,
+                    warmth,
+                    survey_period: 500,
+                    governor: false,
+                    ..Tuning::default()
+                }
             }
             Style::Background => Tuning::default(),
             Style::Long => Tuning {
                 code_bytes: dice.pick(&[4 << 10, 16 << 10, 64 << 10]),
                 ..Tuning::default()
             },
+            Style::Templates => vary(dice, Tuning::templates()),
+            Style::Tiers | Style::Stored => tiers(dice),
+            Style::RawBytes | Style::Verified if dice.one_in(3) => vary(dice, Tuning::templates()),
+            Style::Verified if dice.one_in(3) => tiers(dice),
             Style::Eager | Style::RawBytes => vary(dice, Tuning::eager()),
             Style::Verified if dice.one_in(2) => vary(dice, Tuning::eager()),
             Style::Profiled | Style::Verified => {
@@ -108,13 +130,32 @@ impl Settings {
                 verify_ir: dice.one_in(6),
                 check_bounds: dice.one_in(8),
                 keep_translations: true,
+                // As on a host that has no templates.
+                shared_frame: tuning.warmth.is_some() || !dice.one_in(5),
                 ..tuning
             },
             shows_registers: dice.one_in(4),
-            profiles: style != Style::Verified && dice.one_in(5),
-            most_translated: if style == Style::Long { u64::MAX } else { 1500 },
+            // The profiler has no templates.
+            profiles: !matches!(style, Style::Verified | Style::Templates) && dice.one_in(5),
+            stores: style == Style::Stored || style == Style::Verified && dice.one_in(6),
+            most_translated: if style == Style::Long {
+                u64::MAX
+            } else if style == Style::Templates {
+                10_000
+            } else if tuning.warmth.is_some() {
+                3000
+            } else {
+                1500
+            },
         }
     }
+}
+
+fn tiers(dice: &mut Dice) -> Tuning {
+    let (warmth, threshold) = dice.pick(&[(1, 2), (1, 4), (2, 3), (4, 6), (4, 20)]);
+    let (warmth, threshold) = (Some(warmth), Some(threshold));
+    let (survey_period, speculate) = (dice.pick(&[1, 50, 400, 3000]), dice.one_in(4));
+    vary(dice, Tuning { warmth, threshold, survey_period, speculate, ..Tuning::eager() })
 }
 
 fn vary(dice: &mut Dice, mut tuning: Tuning) -> Tuning {

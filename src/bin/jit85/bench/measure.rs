@@ -62,6 +62,7 @@ pub struct Timing {
 pub struct Stopwatch {
     jit85: PathBuf,
     model: Model,
+    cache: bool,
     timeout: Duration,
     report: PathBuf,
 }
@@ -74,10 +75,10 @@ struct Finished {
 }
 
 impl Stopwatch {
-    pub fn new(model: Model, timeout: Duration, scratch: &Path) -> Result<Self> {
+    pub fn new(model: Model, cache: bool, timeout: Duration, scratch: &Path) -> Result<Self> {
         let jit85 = std::env::current_exe()
             .map_err(|cause| Error::new(format_args!("cannot find jit85 itself: {cause}")))?;
-        Ok(Self { jit85, model, timeout, report: scratch.join("report.json") })
+        Ok(Self { jit85, model, cache, timeout, report: scratch.join("report.json") })
     }
 
     /// The error says in one line why the run does not count.
@@ -117,6 +118,7 @@ impl Stopwatch {
                 command = Command::new(&self.jit85);
                 command.args(["run", "--cpu", &self.model.to_string()]);
                 command.args(["--engine", &spelling(engine)]);
+                command.arg(if self.cache { "--cache" } else { "--no-cache" });
                 command.args(["--machine", &spelling(&workload.machine)]);
                 command.arg("--report").arg(&self.report).arg("--");
             }

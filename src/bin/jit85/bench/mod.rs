@@ -27,7 +27,7 @@ pub fn execute(args: Args) -> Result<Status> {
     let contestants: Vec<_> = engines.chain(peers).collect::<Result<_>>()?;
     let workloads = workload::prepare(&args, scratch.path())?;
     let timeout = Duration::from_secs(args.timeout.into());
-    let stopwatch = Stopwatch::new(args.model.model(), timeout, scratch.path())?;
+    let stopwatch = Stopwatch::new(args.model.model(), args.cache, timeout, scratch.path())?;
 
     let runs = (workloads.len() * contestants.len()) as u64 * u64::from(args.runs);
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}");

@@ -36,6 +36,9 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", default_value_t = 600)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pub timeout: u32,
+    /// Let the JIT use its cache of translations on disk
+    #[arg(long)]
+    pub cache: bool,
     /// Print JSON instead of a table
     #[arg(long)]
     pub json: bool,

@@ -1,23 +1,30 @@
-//! Moving between the interpreter and generated code, and deciding when to compile.
+//! Moving between the interpreter and generated code.
 //!
 //! Generated code is entered only with the cache caught up, and only where the run loop would have
 //! gone on: before the limit, and not at a breakpoint.
 //!
 //! ```text
-//! interpret ─▶ arrive at hot code ─▶ request a region ─▶ interpret ─▶ link it ─▶ run it
-//!     ▲                                                                            │
-//!     └── no region there, a failed check, or too little of the slice left ◀───────┘
+//! interpret ─▶ arrive at warm or hot code ─▶ find or make a translation ─▶ link it ─▶ run it
+//!     ▲                                                                                 │
+//!     └── none there, a failed check, a survey, or too little of the slice left ◀───────┘
 //! ```
 
+mod arrivals;
+mod storing;
+
+use std::path::PathBuf;
 use std::sync::Mutex;
+
+use storing::Storage;
 
 use super::cache::Cache;
 use super::frame::Exit;
 use super::governor::{Governor, Progress};
 use super::history::History;
-use super::native::{self, Compiled, PathLog};
-use super::region::{self, Surroundings};
+use super::native::{PathLog, TemplateMaker};
 use super::requests::Requests;
+use super::stored::Folder;
+use super::survey::Survey;
 use super::translation::{Footprint, Shape, Translation};
 use crate::bus::{Bus, CpuState};
 use crate::interp;
@@ -30,8 +37,6 @@ use crate::tuning::Tuning;
 /// One in this many failed checks is looked into. A check that fails rarely is not worth a
 /// recompilation.
 const FAILURES_PER_INQUIRY: u32 = 61;
-/// More memory than forming, compiling and loading one region takes.
-const ROOM_TO_COMPILE: usize = 8 << 20;
 
 pub(crate) struct Jit {
     tuning: Tuning,
@@ -39,8 +44,13 @@ pub(crate) struct Jit {
     shape: Shape,
     history: History,
     governor: Governor,
+    survey: Survey,
     requests: Requests,
+    template_maker: TemplateMaker,
+    /// The count of templates up to which there is memory.
+    room_seen_until: u64,
     cache: Option<Cache>,
+    storage: Option<Storage>,
     /// There is one if the shape says to log paths.
     log: Option<PathLog>,
     failed_checks: u32,
@@ -75,15 +85,23 @@ impl Audience for &mut dyn Follower {
 
 impl Jit {
     /// `None` if there is no memory for it.
-    pub fn new(cpu: &CpuState, background: bool, tuning: Tuning) -> Option<Self> {
-        let governor = Governor::new();
-        Some(Self {
+    pub fn new(
+        cpu: &CpuState,
+        background: bool,
+        tuning: Tuning,
+        folder: Option<PathBuf>,
+    ) -> Option<Self> {
+        let mut jit = Self {
             tuning,
             shape: Shape::of(cpu, false),
-            history: History::new(tuning.threshold.unwrap_or(governor.threshold(background)))?,
-            governor,
+            history: History::new(0)?,
+            governor: Governor::new(false),
+            survey: Survey::default(),
             requests: Requests::new(background),
+            template_maker: TemplateMaker::default(),
+            room_seen_until: 0,
             cache: None,
+            storage: folder.map(Folder).map(Storage::new),
             log: None,
             failed_checks: 0,
             cut_at: None,
@@ -91,7 +109,9 @@ impl Jit {
             failure: None,
             ir: Vec::new(),
             translations: Vec::new(),
-        })
+        };
+        jit.begin_afresh(cpu);
+        Some(jit)
     }
 
     /// Whether the plain interpreter should have the slice up to the CPU's limit.
@@ -132,14 +152,22 @@ impl Jit {
             {
                 self.catch_up(cpu);
             }
-            let exit = self.run_compiled(cpu, bus, &mut audience);
+            if self.survey.is_due(cpu.clock) {
+                self.turn_survey(cpu);
+            }
+            let mut exit = self.run_compiled(cpu, bus, &mut audience);
+            if exit == Some(Exit::Template) && self.survey.is_on && !must_return(cpu) {
+                exit = None;
+            }
             if exit.is_none() && self.note_arrival(cpu, is_ramp) {
                 continue;
             }
             match exit {
                 Some(_) if must_return(cpu) => return,
                 Some(Exit::Missing | Exit::Attention) => {}
-                Some(Exit::Budget) => return self.interpret(cpu, bus, &mut audience, false),
+                Some(Exit::Budget | Exit::Template) => {
+                    return self.interpret(cpu, bus, &mut audience, false);
+                }
                 Some(exit) => self.step_past_check(exit, cpu, bus, &mut audience),
                 None => self.interpret(cpu, bus, &mut audience, true),
             }
@@ -213,8 +241,11 @@ impl Jit {
 
     #[inline(always)]
     fn note_trip(&mut self, cpu: &CpuState) {
-        // A follower makes the interpreter so slow that every trip pays.
-        if !self.shape.logs_paths && self.governor.note_trip(self.progress(cpu)) {
+        // A follower makes the interpreter so slow that every trip pays. In a survey none is meant to.
+        if !self.shape.logs_paths
+            && !self.survey.is_on
+            && self.governor.note_trip(self.progress(cpu))
+        {
             self.update_threshold();
         }
     }
@@ -222,6 +253,9 @@ impl Jit {
     fn update_threshold(&mut self) {
         let usual = self.governor.threshold(self.requests.is_background());
         self.history.branches.threshold = self.tuning.threshold.unwrap_or(usual);
+        let warmth = self.tuning.warmth.filter(|_| self.has_templates());
+        self.history.branches.warm_bits =
+            warmth.and_then(u16::checked_next_power_of_two).map_or(u16::MAX, |it| it - 1);
     }
 
     #[inline(always)]
@@ -277,115 +311,13 @@ impl Jit {
         }
     }
 
-    /// Counts an arrival where no region is linked. Returns true if one is now.
-    #[inline(always)]
-    fn note_arrival(&mut self, cpu: &mut CpuState, is_ramp: bool) -> bool {
-        self.history.branches.arrive(cpu.registers.pc) && self.look_for_region(cpu, is_ramp)
-    }
-
-    #[inline(never)]
-    fn look_for_region(&mut self, cpu: &mut CpuState, is_ramp: bool) -> bool {
-        let (pc, threshold) = (cpu.registers.pc, self.history.branches.threshold);
-        let site = self.history.branches.site(pc);
-        let (hot, linked_elsewhere) = (site.heat >= threshold, site.entries != 0);
-        // If nothing comes of this, the hottest address is the first to ask again.
-        site.heat = if hot { (threshold / 2).max(1) } else { site.heat + 1 };
-        if self.link(cpu, pc) {
-            return true;
-        }
-        if linked_elsewhere {
-            // The interpreter returns here at every arrival, and the governor must know.
-            self.note_trip(cpu);
-        }
-        if !hot {
-            return false;
-        }
-        if let Err(reason) = self.request(cpu, pc, is_ramp) {
-            self.give_up(cpu, reason);
-        }
-        self.requests.any_ready() && {
-            self.collect(cpu);
-            self.link(cpu, pc)
-        }
-    }
-
-    fn link(&mut self, cpu: &mut CpuState, pc: u16) -> bool {
-        self.cache.as_mut().is_some_and(|cache| cache.link(pc, cpu, &mut self.history))
-    }
-
-    /// Asks for a region at `pc`, unless this is a bad moment.
-    fn request(&mut self, cpu: &mut CpuState, pc: u16, is_ramp: bool) -> Result<(), String> {
-        if self.failure.is_some()
-            || self.tuning.governor && !self.governor.may_compile(self.progress(cpu))
-            || cpu.memory.readable(pc).is_none()
-            || !self.requests.has_room_for(pc)
-        {
-            return Ok(());
-        }
-        if self.requests.start_compiler() {
-            self.update_threshold();
-            // There is no second core after all, so code has to be hotter.
-            return Ok(());
-        }
-        if !native::has_room(ROOM_TO_COMPILE) {
-            return Err("there is too little memory left to compile".into());
-        }
-        if let Some(cache) = &mut self.cache {
-            cache.learn_patches(cpu, &mut self.history);
-        }
-
-        let Self { history, shape, tuning, .. } = self;
-        let around = Surroundings { cpu, history, shape: *shape, tuning, is_ramp };
-        let spacing = tuning.check_spacing.unwrap_or(self.governor.check_spacing());
-        if let Some(region) = native::guarded(|| Ok(region::form(&around, pc, spacing)))? {
-            self.governor.pay(region.nodes.len(), self.requests.is_background());
-            self.requests.add(region);
-        }
-        Ok(())
-    }
-
-    fn collect(&mut self, cpu: &mut CpuState) {
-        while let Some(outcome) = self.requests.next_ready() {
-            let installed = outcome.and_then(|Compiled { translation, instructions, time, ir }| {
-                self.stats.regions += 1;
-                self.stats.translated_instructions += instructions as u64;
-                self.stats.compile_time += time;
-                self.ir.extend(ir);
-                self.translations
-                    .extend(self.tuning.keep_translations.then(|| translation.clone()));
-                self.install(cpu, translation)
-            });
-            if let Err(reason) = installed {
-                self.give_up(cpu, reason);
-            }
-        }
-    }
-
-    /// Takes a translation from wherever it comes, if it has the right shape.
-    fn install(&mut self, cpu: &mut CpuState, translation: Translation) -> Result<(), String> {
-        if translation.identity.shape != self.shape || self.failure.is_some() {
-            return Ok(());
-        }
-        let held = self.cache.as_ref().map_or(0, Cache::code_bytes);
-        if held + translation.code.bytes.len() > self.tuning.code_bytes {
-            self.flush(cpu);
-            self.history.forget_hints();
-        }
-        let cache = match &mut self.cache {
-            Some(cache) => cache,
-            empty => empty.insert(Cache::new(cpu, &self.tuning)?),
-        };
-        let entry = translation.footprint.entry;
-        cache.add(translation, cpu, &mut self.history)?;
-        // Memory may have changed while it was compiled. Linking looks.
-        cache.link(entry, cpu, &mut self.history);
-        Ok(())
-    }
-
     #[cold]
     fn reshape(&mut self, cpu: &mut CpuState, shape: Shape) {
+        self.leave_file();
         self.flush(cpu);
-        self.shape = shape;
+        if std::mem::replace(&mut self.shape, shape).logs_paths != shape.logs_paths {
+            self.begin_afresh(cpu);
+        }
         self.log = shape.logs_paths.then(PathLog::new).flatten();
         if shape.logs_paths && self.log.is_none() {
             self.give_up(cpu, "there is no memory for a profile of compiled code".into());
@@ -397,6 +329,7 @@ impl Jit {
     fn flush(&mut self, cpu: &mut CpuState) {
         self.requests.cancel();
         if let Some(cache) = self.cache.take() {
+            self.stats.stored_regions += cache.unshelved;
             cache.dismantle(cpu, &mut self.history);
         }
     }
@@ -421,14 +354,25 @@ impl Jit {
         }
     }
 
-    pub fn begin_program(&mut self) {
-        self.governor.begin_program();
+    /// Another program is at PC, which owes nothing for what the last one compiled.
+    pub fn begin_program(&mut self, cpu: &CpuState) {
+        self.leave_file();
+        self.storage.iter_mut().for_each(|storage| _ = storage.know_program(cpu));
+        self.begin_afresh(cpu);
+        if self.cache.is_none() && self.requests.is_background() && self.has_templates() {
+            self.governor.hold_back();
+        }
+    }
+
+    fn begin_afresh(&mut self, cpu: &CpuState) {
+        self.governor.begin_program(self.has_templates(), self.progress(cpu));
         self.update_threshold();
     }
 
     pub fn stats(&self) -> Stats {
         let code_bytes = self.cache.as_ref().map_or(0, Cache::code_bytes) as u64;
-        Stats { code_bytes, ..self.stats }
+        let unshelved = self.cache.as_ref().map_or(0, |cache| cache.unshelved);
+        Stats { code_bytes, stored_regions: self.stats.stored_regions + unshelved, ..self.stats }
     }
 
     pub fn failure(&self) -> Option<&str> {
@@ -452,7 +396,7 @@ impl Jit {
             self.reshape(cpu, shape);
         }
         self.catch_up(cpu);
-        if let Err(reason) = self.install(cpu, translation) {
+        if let Err(reason) = self.install(cpu, vec![translation]) {
             self.give_up(cpu, reason);
         }
     }
