@@ -39,6 +39,7 @@ fn check(manual: &str) {
 #[test]
 fn the_examples_of_the_command_line_hold() {
     check("cli.md");
+    check("../README.md");
 }
 
 #[test]
