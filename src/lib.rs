@@ -26,7 +26,7 @@
 //! | Feature | Default | What it adds |
 //! |---|---|---|
 //! | `jit` | yes | The recompiler. Without it every CPU interprets, and Cranelift is not built. |
-//! | `save` | with `cpm` | Saved runs. |
+//! | `save` | with `cpm` | Saved runs, and the debugger that runs backwards. |
 //! | `cpm` | with `cli` | The CP/M machine, disk images and the machine that boots them. |
 //! | `cli` | yes | The `jit85` command. |
 
@@ -40,6 +40,8 @@ pub mod console;
 #[cfg(feature = "cpm")]
 pub mod cpm;
 mod cpu;
+#[cfg(feature = "save")]
+pub mod debug;
 #[cfg(feature = "cpm")]
 pub mod disk;
 pub mod image;

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use super::Outside;
 
 /// The handles below it are the standard streams.
 const FIRST_HANDLE: u8 = 3;
@@ -62,23 +64,73 @@ pub(super) struct Files {
     /// Without it, no file can be opened.
     pub opener: Option<Opener>,
     open: BTreeMap<u8, Open>,
+    /// Under a debugger the open files are part of the world outside, and never go back in time.
+    pub outside: Outside,
 }
 
 impl Files {
     /// Returns the lowest handle that was free.
     pub fn open(&mut self, path: String, mode: OpenMode) -> Option<u8> {
-        let handle = (FIRST_HANDLE..=u8::MAX).find(|handle| !self.open.contains_key(handle))?;
-        let file = self.opener.as_mut()?(&path, mode).ok()?;
-        self.open.insert(handle, Open { file, path, mode });
-        Some(handle)
+        self.outside.call(|| {
+            let handle = (FIRST_HANDLE..=u8::MAX).find(|handle| !self.open.contains_key(handle))?;
+            let file = self.opener.as_mut()?(&path, mode).ok()?;
+            if mode.truncates() || mode.creates() {
+                self.outside.note_written(|| path.clone());
+            }
+            self.open.insert(handle, Open { file, path, mode });
+            Some(handle)
+        })
     }
 
     pub fn close(&mut self, handle: u8) -> Option<()> {
-        self.open.remove(&handle).map(drop)
+        self.outside.call(|| self.open.remove(&handle).map(drop))
     }
 
-    pub fn get(&self, handle: u8) -> Option<&File> {
-        self.open.get(&handle).map(|open| &open.file)
+    pub fn get(&self, handle: u8) -> Option<Handle<'_>> {
+        let open = self.open.get(&handle);
+        self.outside.call(|| open.is_some()).then_some(Handle { open, outside: &self.outside })
+    }
+}
+
+/// A file that is open for the guest. In a replay, the host may have closed it long ago.
+pub(super) struct Handle<'a> {
+    open: Option<&'a Open>,
+    outside: &'a Outside,
+}
+
+/// The guest is not told why a call has failed.
+fn failed() -> io::Error {
+    io::ErrorKind::Other.into()
+}
+
+impl Read for Handle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.outside.call(|| {
+            let mut bytes = Vec::new();
+            (&self.open?.file).take(buffer.len() as u64).read_to_end(&mut bytes).ok()?;
+            Some(bytes)
+        });
+        bytes.ok_or_else(failed)?.as_slice().read(buffer)
+    }
+}
+
+impl Write for Handle<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.outside.call(|| {
+            let Open { file, path, .. } = self.open?;
+            (&*file).write_all(bytes).ok().inspect(|()| self.outside.note_written(|| path.clone()))
+        });
+        written.map(|()| bytes.len()).ok_or_else(failed)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Handle<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.outside.call(|| (&self.open?.file).seek(to).ok()).ok_or_else(failed)
     }
 }
 
@@ -109,6 +161,9 @@ mod saved {
         }
 
         pub fn restore(&mut self, saved: Vec<SavedFile>) -> Result<(), ResumeError> {
+            if self.outside.is_connected() {
+                return Ok(());
+            }
             self.open.clear();
             for SavedFile { handle, path, flags, position } in saved {
                 let mode = OpenMode(flags & !(OpenMode::TRUNCATE | OpenMode::CREATE));

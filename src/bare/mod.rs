@@ -22,6 +22,8 @@ mod ports;
 mod saved;
 mod stray;
 mod streams;
+#[cfg(not(feature = "save"))]
+mod unlogged;
 mod z88dk;
 
 use std::fs::File;
@@ -36,9 +38,13 @@ pub use ports::{Channel, Ports, Written};
 use stray::{Arrival, Loaded};
 pub use stray::{Cause, Stray};
 pub use streams::Streams;
+#[cfg(not(feature = "save"))]
+use unlogged::{Outside, Source};
 pub use z88dk::LONGEST_COMMAND_LINE;
 
 use crate::system::{Ending, System};
+#[cfg(feature = "save")]
+use crate::system::{Outside, Source};
 use crate::{Bus, Context, Cpu, Owner, Stop, Trigger};
 
 /// T-states between two flushes of the output.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::files::SavedFile;
 use super::interrupts::{Interrupt, Request, Schedule};
 use super::{BareSystem, Written};
-use crate::system::{Fingerprint, Resumable, ResumeError, decode, encode};
+use crate::system::{Fingerprint, Outside, Replayable, Resumable, ResumeError, decode, encode};
 use crate::{Cpu, Pin, Trigger};
 
 #[derive(Serialize, Deserialize)]
@@ -100,5 +100,11 @@ impl Resumable for BareSystem {
 
     fn fingerprints(&mut self) -> io::Result<Vec<Fingerprint>> {
         self.files.fingerprints()
+    }
+}
+
+impl Replayable for BareSystem {
+    fn connect(&mut self, outside: Outside) {
+        (self.streams.outside, self.files.outside) = (outside.clone(), outside);
     }
 }

@@ -2,6 +2,8 @@
 
 use std::io::{self, Read, Write};
 
+use super::{Outside, Source};
+
 /// The guest's input, output and error streams: all that it knows of the world outside.
 pub struct Streams {
     input: Box<dyn Read + Send>,
@@ -10,6 +12,7 @@ pub struct Streams {
     /// Output since the last flush, which comes at the end of every slice.
     pending: Vec<u8>,
     used: bool,
+    pub(super) outside: Outside,
 }
 
 impl Streams {
@@ -20,7 +23,14 @@ impl Streams {
         errors: impl Write + Send + 'static,
     ) -> Self {
         let (input, output, errors) = (Box::new(input), Box::new(output), Box::new(errors));
-        Self { input, output, errors, pending: Vec::new(), used: false }
+        Self {
+            input,
+            output,
+            errors,
+            pending: Vec::new(),
+            used: false,
+            outside: Outside::default(),
+        }
     }
 
     /// The streams of this process.
@@ -45,13 +55,13 @@ impl Streams {
     }
 
     pub(super) fn print(&mut self, bytes: &[u8]) {
-        self.pending.extend_from_slice(bytes);
+        self.outside.call(|| self.pending.extend_from_slice(bytes));
         self.used = true;
     }
 
     pub(super) fn print_error(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.flush()?;
-        self.errors.write_all(bytes)
+        self.outside.try_call(|| self.errors.write_all(bytes))
     }
 
     /// Reads up to `limit` bytes and never past a line end, so that the result does not depend on
@@ -60,8 +70,12 @@ impl Streams {
         self.flush()?;
         let mut bytes = Vec::new();
         while bytes.len() < limit && bytes.last() != Some(&b'\n') {
-            match self.input.by_ref().take(1).read_to_end(&mut bytes) {
-                Ok(1..) => {}
+            #[allow(clippy::unbuffered_bytes, reason = "the caller chooses whether to read ahead")]
+            match self
+                .outside
+                .read(Source::Console, || (&mut self.input).bytes().next().transpose())
+            {
+                Ok(Some(byte)) => bytes.push(byte),
                 Err(cause) if bytes.is_empty() => return Err(cause),
                 // What has been taken must reach the guest. A lasting error comes again.
                 _ => break,

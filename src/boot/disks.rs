@@ -10,7 +10,7 @@ use crate::Context;
 use crate::console::Warnings;
 use crate::disk::record::{RECORD_SIZE, Record};
 use crate::disk::{Format, Image};
-use crate::system::Fingerprint;
+use crate::system::{Fingerprint, Outside};
 
 const READ: u8 = 0;
 const WRITE: u8 = 1;
@@ -72,7 +72,7 @@ impl Controller {
     pub fn command(
         &mut self,
         command: u8,
-        disks: &mut Disks,
+        (disks, outside): (&mut Disks, &Outside),
         mmu: &mut Mmu,
         cx: &mut Context,
         warnings: &mut Warnings,
@@ -82,9 +82,9 @@ impl Controller {
             let result = if command == WRITE {
                 let mut data = [0; RECORD_SIZE];
                 cx.peek_into(address, &mut data);
-                image.write(place, &data)
+                outside.write_sector(image, place, &data)
             } else {
-                image.read(place).map(|data| mmu.dma(cx, address, &data))
+                outside.read_sector(image, place).map(|data| mmu.dma(cx, address, &data))
             };
             result.map_err(|cause| {
                 warnings.once(format!("drive {}: {cause}", char::from(b'A' + self.drive)));

@@ -122,7 +122,7 @@ impl<H: Host> BootSystem<H> {
                 state.console.stop_polling();
                 state.controller.command(
                     value,
-                    &mut self.disks,
+                    (&mut self.disks, &self.outside),
                     &mut state.mmu,
                     cx,
                     &mut self.warnings,

@@ -7,8 +7,10 @@ use super::config::Config;
 use super::disks::Disks;
 use super::error::Error;
 use super::state::{State, Unfinished};
-use crate::console::{Host, Line, Poll, Warnings, next_tick, warn_of_z80};
-use crate::system::{Ending, Fingerprint, Resumable, ResumeError, System, decode, encode};
+use crate::console::{Host, Line, Logged, Poll, Warnings, next_tick, warn_of_z80};
+use crate::system::{
+    Ending, Fingerprint, Outside, Replayable, Resumable, ResumeError, System, decode, encode,
+};
 use crate::{Bus, Cpu, Pin, Stop};
 
 const HERTZ: u64 = 4_000_000;
@@ -23,6 +25,7 @@ pub struct BootSystem<H> {
     pub host: H,
     pub(super) state: State,
     pub(super) disks: Disks,
+    pub(super) outside: Outside,
     pub(super) hertz: u64,
     pub(super) warnings: Warnings,
     /// What a callback could not return.
@@ -47,6 +50,7 @@ impl<H: Host> BootSystem<H> {
             host,
             state,
             disks: config.disks,
+            outside: Outside::default(),
             hertz: config.hertz.map_or(HERTZ, u64::from),
             warnings: Warnings::default(),
             host_error: None,
@@ -85,8 +89,11 @@ impl<H: Host> BootSystem<H> {
                 state.mmu.reset(cpu)?;
                 cpu.set_pin(Pin::Intr, false);
                 cpu.reset();
-                cpu.load(0, &self.disks.boot_sector()?);
-                cpu.begin_program();
+                match self.outside.call(|| self.disks.boot_sector().ok().map(Vec::from)) {
+                    Some(sector) => cpu.load(0, &sector),
+                    None => return Err(self.disks.boot_sector().err().unwrap_or(Error::NoSystem)),
+                }
+cpu.begin_program();
             }
             Unfinished::PowerOff => return Ok(Some(Ending::Exit(0))),
             Unfinished::Fail(fault) => return Err(Error::Guest(fault)),
@@ -98,7 +105,7 @@ impl<H: Host> BootSystem<H> {
     /// The guest has slept for some periods of the timer. At a keyboard, so does the host.
     fn sleep(&mut self, periods: u8) {
         self.state.console.polls.note_sleep();
-        if self.host.is_interactive() {
+        if self.host.is_interactive() && !self.outside.is_replaying() {
             std::thread::sleep(Duration::from_secs(periods.into()) / TIMER_HERTZ);
             self.next_tick = 0;
         }
@@ -174,5 +181,11 @@ impl<H: Host> Resumable for BootSystem<H> {
 
     fn fingerprints(&mut self) -> io::Result<Vec<Fingerprint>> {
         self.disks.fingerprints()
+    }
+}
+
+impl<H: Host> Replayable for BootSystem<Logged<H>> {
+    fn connect(&mut self, outside: Outside) {
+        (self.host.outside, self.outside) = (outside.clone(), outside);
     }
 }

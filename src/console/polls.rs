@@ -51,7 +51,13 @@ pub struct Polls {
     sleeps: u64,
     /// The registers, and every bank, at the last check.
     registers: [u16; 6],
+    #[serde(serialize_with = "in_one_piece")]
     memory: Vec<u8>,
+}
+
+/// The stored form is the same, but a debugger's checkpoint would take many times as long.
+fn in_one_piece<S: serde::Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bytes(bytes)
 }
 
 impl Polls {

@@ -54,7 +54,7 @@ pub struct FileInfo {
     pub attributes: Attributes,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum WriteError {
     /// There is no such file, or no room in the directory for more of it.
     NoEntry,

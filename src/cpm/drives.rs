@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::config::{Config, Source};
 use super::drive::{Area, DRIVES, Drive, drive_of};
 use super::error::Error;
 use super::folders::{self, Folders};
+use super::logged::LoggedDrive;
 use super::mounted::Mounted;
 use crate::disk::{self, Access, Image, Name, Volume};
-use crate::system::{Fingerprint, ResumeError};
+use crate::system::{Fingerprint, Outside, ResumeError};
 
 #[derive(Debug)]
 pub struct Drives {
@@ -20,6 +22,9 @@ pub struct Drives {
     images: Box<[Option<Volume>; DRIVES]>,
     /// The names that the running program has written on images.
     written: BTreeSet<Name>,
+    /// Under a debugger the drives are part of the world outside, and never go back in time.
+    /// Whatever depends on their contents or their state must pass through [`Self::ask`].
+    pub outside: Outside,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,7 +56,7 @@ impl Drives {
             }
             *image = Some(volume);
         }
-        Ok(Self { folders, images, written: BTreeSet::new() })
+        Ok(Self { folders, images, written: BTreeSet::new(), outside: Outside::default() })
     }
 
     pub fn is_mapped(&self, drive: u8) -> bool {
@@ -65,6 +70,24 @@ impl Drives {
 
     /// Lends one user's files on one drive to `call`.
     pub fn with<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T {
+        match self.outside.is_connected() {
+            true => call(&mut LoggedDrive { drives: self, area }),
+            false => self.directly(area, call),
+        }
+    }
+
+    pub fn ask<T: Serialize + DeserializeOwned>(&mut self, call: impl FnOnce(&mut Self) -> T) -> T {
+        self.outside.clone().call(|| call(self))
+    }
+
+    pub fn note_written(&mut self, area: Area, name: Name) {
+        self.outside.clone().note_written(|| match self.volume(area.drive) {
+            Some(volume) => volume.image().name.clone(),
+            None => self.folders.path_of(area, name),
+        });
+    }
+
+    pub fn directly<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T {
         let folders = self.folders.select(area);
         match self.images.get_mut(usize::from(area.drive)) {
             Some(Some(volume)) => {
@@ -76,8 +99,10 @@ impl Drives {
 
     /// Forgets what a program had open.
     pub fn close_all(&mut self) {
-        self.folders.close_all();
-        self.written.clear();
+        self.ask(|drives| {
+            drives.folders.close_all();
+            drives.written.clear();
+        });
     }
 
     /// Whether the running program has written a file of this name, on any drive.
@@ -90,6 +115,9 @@ impl Drives {
     }
 
     pub fn restore(&mut self, saved: Saved) -> Result<(), ResumeError> {
+        if self.outside.is_connected() {
+            return Ok(());
+        }
         self.written = saved.written;
         self.folders.restore(saved.folders)
     }

@@ -41,6 +41,7 @@ mod fcb;
 mod folders;
 mod guards;
 mod layout;
+mod logged;
 mod machine;
 mod mounted;
 mod peripherals;

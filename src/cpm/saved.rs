@@ -13,8 +13,8 @@ use super::sectors::Sectors;
 use super::session::Session;
 use super::{drives, layout};
 use crate::Cpu;
-use crate::console::Host;
-use crate::system::{Fingerprint, Resumable, ResumeError, decode, encode};
+use crate::console::{Host, Logged};
+use crate::system::{Fingerprint, Outside, Replayable, Resumable, ResumeError, decode, encode};
 
 #[derive(Serialize, Deserialize)]
 struct State {
@@ -72,5 +72,11 @@ impl<H: Host> Resumable for Session<H> {
 
     fn fingerprints(&mut self) -> io::Result<Vec<Fingerprint>> {
         self.machine.shared.drives.fingerprints()
+    }
+}
+
+impl<H: Host> Replayable for Session<Logged<H>> {
+    fn connect(&mut self, outside: Outside) {
+        (self.host.outside, self.machine.shared.drives.outside) = (outside.clone(), outside);
     }
 }

@@ -56,6 +56,7 @@ impl Sectors {
     }
 
     pub fn transfer(&self, cpu: &mut Cpu, drives: &mut Drives, writes: bool) -> Transfer {
+        let outside = drives.outside.clone();
         let volume = drives.volume(self.drive).ok_or(NO_SECTORS)?;
         let format = volume.format();
         let (track, sector) = (u32::from(self.track), u32::from(self.sector));
@@ -67,14 +68,13 @@ impl Sectors {
             true => format.offset + record * RECORD_SIZE as u64,
             false => format.place_of(record),
         };
-        let result = if writes {
+        if writes {
             let mut data = [0; RECORD_SIZE];
             cpu.peek_into(self.dma, &mut data);
-            volume.write_sector(place, &data)
+            outside.write_sector(volume, place, &data)
         } else {
-            volume.image().read(place).map(|data| cpu.load(self.dma, &data))
-        };
-        result.map_err(|cause| cause.to_string())
+            outside.read_sector(volume.image(), place).map(|data| cpu.load(self.dma, &data))
+        }
     }
 }
 

@@ -140,7 +140,8 @@ impl<H: Host> Session<H> {
 
     /// Goes on with the commands that a program has left. True if one has loaded another program.
     fn load_next(&mut self, cpu: &mut Cpu) -> Result<bool, Error> {
-        if self.machine.chain == Chain::None && !self.has_left_commands() {
+        let outside = &self.machine.shared.drives.outside;
+        if self.machine.chain == Chain::None && !outside.call(|| self.has_left_commands()) {
             return Ok(false);
         }
         let loaded = self.run_commands(cpu);

@@ -11,6 +11,8 @@ mod run;
 mod snapshot;
 mod stop;
 mod stored;
+#[cfg(feature = "save")]
+mod travel;
 #[cfg(feature = "jit")]
 mod verify;
 

@@ -45,6 +45,8 @@ pub struct Image {
     is_sound: Vec<bool>,
     /// Why it cannot be written.
     read_only: Option<&'static str>,
+    /// The path of `file`, for messages.
+    pub(crate) name: String,
 }
 
 impl std::fmt::Debug for Image {
@@ -83,7 +85,7 @@ impl Image {
         Ok(if image.read_only.is_some() {
             image
         } else {
-            Self { file: Some(file), read_only, ..image }
+            Self { file: Some(file), read_only, name: path.display().to_string(), ..image }
         })
     }
 
@@ -115,6 +117,7 @@ impl Image {
                 length,
                 is_sound: Vec::new(),
                 read_only: None,
+                name: String::new(),
             });
         }
         let disk = imd::unpack(&kept, format.as_ref().is_none_or(|format| format.offset == 0))?;
@@ -131,6 +134,7 @@ impl Image {
             length,
             is_sound: disk.is_sound,
             read_only,
+            name: String::new(),
         })
     }
 

@@ -26,6 +26,7 @@ mod error;
 mod format;
 mod image;
 mod imd;
+mod logged;
 mod name;
 pub(crate) mod record;
 mod volume;

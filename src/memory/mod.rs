@@ -52,6 +52,8 @@ pub(crate) struct Memory {
     total: usize,
     fetch_waits: [u8; 256],
     watchpoints: BTreeSet<(Access, u16)>,
+    /// The first watched address that the host has loaded, until a debugger takes it.
+    pub watched_load: Option<u16>,
     layout: Layout,
     /// Some page has been read from the bus. Like the loss of flatness this stays, or a machine
     /// that switches banks would also keep switching layouts.
@@ -82,6 +84,7 @@ impl Memory {
             total: CHUNK_DATA as usize,
             fetch_waits: [0; 256],
             watchpoints: BTreeSet::new(),
+            watched_load: None,
             layout: Layout { flat: true, traps_reads: false },
             has_read_devices: false,
             remapped: 0..0,
@@ -201,6 +204,9 @@ impl Memory {
         self.host_edits += 1;
         while !values.is_empty() {
             let (part, rest) = values.split_at(rest_of_page(address).min(values.len()));
+            if self.has_watchpoints() {
+                self.note_load(address, part.len());
+            }
             let in_bank = |access| {
                 let backing = self.backing(access, address);
                 (!(OPEN_BUS..DEVICE + 256).contains(&backing.0)).then_some(backing)

@@ -38,6 +38,14 @@ impl Memory {
         self.watchpoints.contains(&(access, address))
     }
 
+    /// The host writes some bytes of one page.
+    #[cold]
+    pub(super) fn note_load(&mut self, first: u16, length: usize) {
+        let range = (Access::Write, first)..=(Access::Write, first + (length - 1) as u16);
+        self.watched_load =
+            self.watched_load.or(self.watchpoints.range(range).next().map(|it| it.1));
+    }
+
     pub(super) fn watches_reads(&self) -> bool {
         self.watchpoints.first().is_some_and(|&(access, _)| access == Access::Read)
     }

@@ -21,6 +21,8 @@
 //! # Ok::<(), jit85::bare::Error>(())
 //! ```
 
+#[cfg(feature = "save")]
+pub(crate) mod calls;
 mod coverage;
 mod flame;
 #[cfg(feature = "jit")]

@@ -24,6 +24,11 @@ pub(super) struct Recording {
 impl Recording {
     /// Starts at the instruction that `cpu` runs next.
     pub fn new(cpu: &Cpu, symbols: &Symbols) -> Self {
+        Self::starting_at(cpu, symbols, cpu.registers().pc, cpu.registers().sp)
+    }
+
+    /// The same, as if the outermost routine were at `pc` with its stack at `sp`.
+    pub fn starting_at(cpu: &Cpu, symbols: &Symbols, pc: u16, sp: u16) -> Self {
         let is_named: Vec<bool> = (0..=u16::MAX).map(|at| symbols.name_at(at).is_some()).collect();
         // Knowing a routine before its first call lets a jump into it count as an entry. Most
         // labels only mark loops, so a name must be a C function's, or the target of some CALL.
@@ -32,14 +37,13 @@ impl Recording {
         let functions = symbols.iter().filter(|(name, _)| name.starts_with('_')).map(|it| it.1);
         let starts = calls.filter_map(|call| call.word()).chain(functions);
         let starts = starts.filter(|&address| is_named[usize::from(address)]);
-        let registers = cpu.registers();
         Self {
-            stack: Stack::new(registers.pc, registers.sp, starts),
+            stack: Stack::new(pc, sp, starts),
             is_named,
             hotspots: vec![None; 1 << 16],
             ran_at: vec![0; 1 << 16],
             clock: cpu.clock(),
-            last_address: registers.pc,
+            last_address: pc,
         }
     }
 

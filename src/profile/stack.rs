@@ -274,7 +274,7 @@ impl Stack {
         found
     }
 
-    fn unwind(&mut self, depth: usize) {
+    pub(super) fn unwind(&mut self, depth: usize) {
         while self.frames.len() > depth {
             self.pop();
         }
@@ -333,6 +333,24 @@ impl Stack {
     fn top(&mut self) -> &mut Frame {
         self.unchanged = self.unchanged.min(self.frames.len().saturating_sub(1));
         self.frames.last_mut().expect("a routine is always running")
+    }
+}
+
+/// For a debugger's backtrace.
+#[cfg(feature = "save")]
+impl Stack {
+    pub(super) fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    /// Whether there is a frame at this level, made by a call or an interrupt.
+    pub(super) fn is_call(&self, level: usize) -> bool {
+        self.frames.get(level).is_some_and(|it| matches!(it.entry, Entry::Call | Entry::Interrupt))
+    }
+
+    /// Whether the running routine has been called and has yet to execute anything.
+    pub(super) fn has_just_begun(&self) -> bool {
+        self.frames.last().is_some_and(|it| it.entry == Entry::Call && it.instructions == 0)
     }
 }
 

@@ -31,7 +31,11 @@
 
 mod counter;
 mod ending;
+#[cfg(feature = "save")]
+mod log;
 mod observer;
+#[cfg(feature = "save")]
+mod outside;
 mod pacer;
 #[cfg(feature = "save")]
 mod resumable;
@@ -43,7 +47,13 @@ mod wiring;
 
 pub use counter::{Counter, Counts};
 pub use ending::Ending;
+#[cfg(feature = "save")]
+pub(crate) use log::{Bookmark, Source};
 pub use observer::Observer;
+#[cfg(feature = "save")]
+pub(crate) use outside::Recorder;
+#[cfg(feature = "save")]
+pub use outside::{Outside, Replayable};
 pub use pacer::Pacer;
 #[cfg(feature = "save")]
 pub use resumable::{Fingerprint, Resumable, ResumeError};

@@ -47,3 +47,6 @@ pub trait Observer {
     /// The runner is about to return, with an ending or an error.
     fn end(&mut self, cpu: &Cpu) {}
 }
+
+/// Watches nothing.
+impl Observer for () {}

@@ -171,6 +171,11 @@ impl Runner {
         self.unserved.filter(|&(_, at)| at == position(cpu)).map(|(stop, _)| stop)
     }
 
+    /// Whether the last run ended before the system had seen its stop.
+    pub(crate) fn has_unserved(&self, cpu: &Cpu) -> bool {
+        self.unserved(cpu).is_some()
+    }
+
     pub(super) fn resume(&mut self, cpu: &Cpu, began: Option<(u64, u64)>, unserved: Option<Stop>) {
         (self.began, self.is_resuming) = (began, true);
         self.unserved = unserved.map(|stop| (stop, position(cpu)));

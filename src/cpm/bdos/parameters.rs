@@ -18,6 +18,11 @@ pub fn disk_parameters(cpu: &mut Cpu, drives: &mut Drives, area: Area) -> u16 {
 
 /// Function 27.
 pub fn allocation_vector(cpu: &mut Cpu, drives: &mut Drives, area: Area) -> u16 {
+    cpu.load(layout::ALLOCATION_VECTOR, &drives.ask(|drives| allocation(drives, area)));
+    layout::ALLOCATION_VECTOR
+}
+
+fn allocation(drives: &mut Drives, area: Area) -> Vec<u8> {
     let first = |used: u32| (0..BLOCKS).map(|block| block < used).collect();
     let is_used: Vec<bool> = match drives.volume(area.drive).map(|volume| volume.allocation()) {
         Some(blocks) if blocks.len() <= BLOCKS as usize => blocks.to_vec(),
@@ -31,6 +36,5 @@ pub fn allocation_vector(cpu: &mut Cpu, drives: &mut Drives, area: Area) -> u16 
     };
     let byte =
         |eight: &[bool]| (0..).zip(eight).map(|(bit, &used)| u8::from(used) << (7 - bit)).sum();
-    cpu.load(layout::ALLOCATION_VECTOR, &is_used.chunks(8).map(byte).collect::<Vec<u8>>());
-    layout::ALLOCATION_VECTOR
+    is_used.chunks(8).map(byte).collect()
 }

@@ -35,10 +35,14 @@ impl Search {
 
     /// A record of the directory, and which of its entries is the next for `fcb`.
     pub fn next(&mut self, io: &mut Peripherals, area: Area, fcb: &Fcb) -> Option<(Record, usize)> {
-        if let Some(volume) = io.drives.volume(area.drive)
-            && let Some(index) = self.next_on_image(volume, area.user, fcb)
-        {
-            return Some((volume.directory_record(index), index % ENTRIES_PER_RECORD));
+        let on_image = io.drives.ask(|drives| {
+            let volume = drives.volume(area.drive)?;
+            let index = self.next_on_image(volume, area.user, fcb)?;
+            Some((volume.directory_record(index).to_vec(), index))
+        });
+        if let Some((record, index)) = on_image {
+            self.next_entry = index + 1;
+            return Some((record.try_into().ok()?, index % ENTRIES_PER_RECORD));
         }
         // A file that an image lacks may yet be on the search path.
         let is_image = io.drives.volume(area.drive).is_some();
@@ -48,7 +52,7 @@ impl Search {
         Some((self.next_made_up(io, area, fcb)?, 0))
     }
 
-    fn next_on_image(&mut self, volume: &Volume, user: u8, fcb: &Fcb) -> Option<usize> {
+    fn next_on_image(&self, volume: &Volume, user: u8, fcb: &Fcb) -> Option<usize> {
         let per_entry = volume.format().extents_per_entry;
         let is_wanted = |entry: &Entry| {
             let first = entry.extent() - entry.extent() % per_entry;
@@ -60,9 +64,7 @@ impl Search {
         // Like the real BDOS, it stops at the last entry in use.
         let entries = volume.entries();
         let end = entries.iter().rposition(|entry| !entry.is_free())? + 1;
-        let index = (self.next_entry..end).find(|&index| is_wanted(&entries[index]))?;
-        self.next_entry = index + 1;
-        Some(index)
+        (self.next_entry..end).find(|&index| is_wanted(&entries[index]))
     }
 
     fn next_made_up(&mut self, io: &mut Peripherals, area: Area, fcb: &Fcb) -> Option<Record> {

@@ -89,6 +89,11 @@ impl Folders {
         self
     }
 
+    /// Where the file with this name is, or was, on the host.
+    pub fn path_of(&mut self, area: Area, name: Name) -> String {
+        self.folder_of(area).map_or(format!("{area}{name}"), |it| self.folders[it].path_of(name))
+    }
+
     fn folder_of(&mut self, area: Area) -> Option<FolderId> {
         self.reach(area, false).ok()
     }
