@@ -29,6 +29,7 @@
 //! | `save` | with `cpm` | Saved runs, and the debugger that runs backwards. |
 //! | `cpm` | with `cli` | The CP/M machine, disk images and the machine that boots them. |
 //! | `cli` | yes | The `jit85` command. |
+//! | `tui`, `dap` | yes | Its debugger's full screen, and its adapter for editors. |
 
 pub mod asm;
 pub mod bare;

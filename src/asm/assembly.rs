@@ -62,6 +62,11 @@ impl Assembly {
         self.sources.paths()
     }
 
+    /// Every line of every file.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = SourceLine<'_>> {
+        self.sources.lines().map(|(origin, _)| self.sources.line(origin))
+    }
+
     /// The addresses at which an instruction was assembled, in order.
     pub(crate) fn instruction_addresses(&self) -> impl Iterator<Item = u16> {
         (0..=u16::MAX).filter(|&address| self.is_instruction[usize::from(address)])

@@ -223,8 +223,9 @@ impl<S: Replayable> Debugger<S> {
                 }
             }
         };
-        // A watchpoint may have stopped the guest at a breakpoint, which is then still to be told.
-        let is_untold = matches!(event, Event::Watchpoint { .. }) && self.timeline.now() > now;
+        // These may stop the guest at a breakpoint, which is then still to be told.
+        let is_untold =
+            matches!(event, Event::Watchpoint { .. } | Event::Paused) && self.timeline.now() > now;
         self.left = Some(self.timeline.now()).filter(|_| !is_untold);
         event
     }

@@ -90,8 +90,13 @@ impl Program {
         self.assembly()?.source_line(address)
     }
 
+    /// Every line of every file of its source.
+    pub fn source_lines(&self) -> impl Iterator<Item = SourceLine<'_>> {
+        self.assembly().into_iter().flat_map(Assembly::lines)
+    }
+
     /// Each instruction of its source, by its address.
-    pub(crate) fn source_instructions(&self) -> impl Iterator<Item = (u16, SourceLine<'_>)> {
+    pub fn source_instructions(&self) -> impl Iterator<Item = (u16, SourceLine<'_>)> {
         let addresses = self.assembly().into_iter().flat_map(Assembly::instruction_addresses);
         addresses.filter_map(|address| Some((address, self.source_line(address)?)))
     }

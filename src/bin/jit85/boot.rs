@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use jit85::Cpu;
 use jit85::boot::{self, BootSystem, Config};
+use jit85::console::Host;
 use jit85::disk::Access;
 use jit85::system::{Counter, Observer, Runner};
 
@@ -38,26 +39,32 @@ pub struct Args {
     #[command(flatten)]
     formats: FormatArgs,
     #[command(flatten)]
-    engine: EngineArgs,
+    pub engine: EngineArgs,
     /// End at the first instruction boundary at or past N T-states, with status 3
     #[arg(long, value_name = "N", value_parser = count)]
-    max_cycles: Option<u64>,
+    pub max_cycles: Option<u64>,
     #[command(flatten)]
-    saving: SaveArgs,
+    pub saving: SaveArgs,
     #[command(flatten)]
-    report: ReportArgs,
+    pub report: ReportArgs,
     /// Leave out the progress line
     #[arg(long, short)]
     quiet: bool,
     #[command(flatten, next_help_heading = "Console")]
-    console: ConsoleArgs,
+    pub console: ConsoleArgs,
+}
+
+impl Args {
+    pub fn images(&self) -> impl Iterator<Item = &Path> {
+        self.images.iter().chain(self.disk.iter().map(|(_, image)| image)).map(PathBuf::as_path)
+    }
 }
 
 impl From<boot::Error> for Failure {
     fn from(error: boot::Error) -> Self {
         match error {
             boot::Error::Host(cause) => Self::Host(cause),
-            _ => Self::Other(Error::new(error)),
+            _ => Self::Other(Error::guest(error)),
         }
     }
 }
@@ -65,7 +72,7 @@ impl From<boot::Error> for Failure {
 pub fn execute(args: Args) -> Result<Status> {
     let mut cpu = args.engine.cpu();
     let mut runner = Runner::new().max_clock(args.max_cycles.unwrap_or(u64::MAX));
-    let mut system = switch_on(&args, &mut cpu)?;
+    let mut system = switch_on(&args, &mut cpu, || StdioHost::new(&args.console, !args.quiet))?;
     let run = Run { program: "", cpu: &mut cpu, system: &mut system, runner: &mut runner };
     let leftovers = args.saving.resume(run)?;
     system.host.open_devices(&args.console, leftovers)?;
@@ -89,13 +96,18 @@ pub fn execute(args: Args) -> Result<Status> {
         ending = leftovers.and_then(|leftovers| args.saving.save(run, leftovers)).and(ending);
     }
     let written = args.report.give(&cpu, verdict(&ending).0, counter.counts(), Vec::new());
+    let ending = crate::debug::hint::suggest(ending, &cpu, " --boot", true);
     retire(cpu);
     let failed = guest_failed || fails_strictly(args.console.strict, &ending, false);
     let status = status_of(ending, failed);
     written.map(|()| status)
 }
 
-fn switch_on(args: &Args, cpu: &mut Cpu) -> Result<BootSystem<StdioHost>> {
+pub fn switch_on<H: Host>(
+    args: &Args,
+    cpu: &mut Cpu,
+    host: impl FnOnce() -> Result<H>,
+) -> Result<BootSystem<H>> {
     let named = ('A'..).zip(&args.images).chain(args.disk.iter().map(|(letter, it)| (*letter, it)));
     let mut images: Vec<(char, ImageName)> = Vec::new();
     for (letter, text) in named {
@@ -128,6 +140,5 @@ fn switch_on(args: &Args, cpu: &mut Cpu) -> Result<BootSystem<StdioHost>> {
     let Some((_, first)) = images.iter().find(|(letter, _)| *letter == 'A') else {
         return Err(Error::usage("the machine boots from drive A:, which has no image"));
     };
-    let host = StdioHost::new(&args.console, !args.quiet)?;
-    BootSystem::new(config, host, cpu).map_err(|cause| Error::file(&first.path, cause))
+    BootSystem::new(config, host()?, cpu).map_err(|cause| Error::file(&first.path, cause))
 }

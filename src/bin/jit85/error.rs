@@ -44,9 +44,10 @@ impl Status {
 }
 
 /// Why a subcommand could not do its job, ready to be shown.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Error {
     text: String,
+    is_of_guest: bool,
     status: Status,
 }
 
@@ -68,7 +69,25 @@ impl Error {
 
     /// Bad input, told by text that is complete as it is, such as the assembler's diagnostics.
     pub fn rendered(text: String) -> Self {
-        Self { text, status: Status::Error }
+        Self { text, is_of_guest: false, status: Status::Error }
+    }
+
+    /// What a running guest has done wrong.
+    pub fn guest(message: impl Display) -> Self {
+        Self { is_of_guest: true, ..Self::new(message) }
+    }
+
+    pub fn is_of_guest(&self) -> bool {
+        self.is_of_guest
+    }
+
+    pub fn with_note(self, note: impl Display) -> Self {
+        Self { text: format!("{}\nnote: {note}", self.text), ..self }
+    }
+
+    /// Its text, for a caller that shows it in another way.
+    pub fn message(&self) -> &str {
+        self.text.strip_prefix("error: ").unwrap_or(&self.text).trim_end()
     }
 
     /// Shows the error on standard error.

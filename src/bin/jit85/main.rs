@@ -6,6 +6,9 @@ mod bench;
 mod boot;
 mod console;
 mod cpm;
+#[cfg(feature = "dap")]
+mod dap;
+mod debug;
 mod disasm;
 mod disk;
 mod ending;
@@ -31,6 +34,7 @@ const EXAMPLES: &str = "\
 Examples:
   jit85 run MBASIC.COM GAME                    run a CP/M program
   jit85 run sum.asm --set 2050=01,02           assemble source and run it
+  jit85 debug sum.asm                          step through it, forwards and backwards
   jit85 boot --cpu 8080 cpm22.dsk              boot an operating system
   jit85 bench                                  see how fast this host runs 8085 code
   jit85 help run                               list the options of a command";
@@ -46,6 +50,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(Box<run::Args>),
+    Debug(Box<debug::Args>),
     Asm(asm::Args),
     Disasm(disasm::Args),
     Shell(Box<cpm::shell::Args>),
@@ -54,6 +59,9 @@ enum Command {
     Bench(bench::Args),
     Completions(shell_support::Completions),
     Man(shell_support::Man),
+    /// Serve the Debug Adapter Protocol to an editor, on standard input and output
+    #[cfg(feature = "dap")]
+    Dap,
 }
 
 #[derive(Parser)]
@@ -70,9 +78,10 @@ fn parse() -> Command {
     Cli::parse().command
 }
 
-fn main() -> ExitCode {
-    let result = match parse() {
+fn execute(command: Command) -> error::Result<Status> {
+    match command {
         Command::Run(args) => run::execute(*args),
+        Command::Debug(args) => debug::execute(debug::Launch::Run(args)),
         Command::Asm(args) => asm::execute(args),
         Command::Disasm(args) => disasm::execute(args),
         Command::Shell(args) => cpm::shell::execute(*args),
@@ -81,7 +90,13 @@ fn main() -> ExitCode {
         Command::Bench(args) => bench::execute(args),
         Command::Completions(args) => args.execute(Cli::command()),
         Command::Man(args) => args.execute(Cli::command()),
-    };
+        #[cfg(feature = "dap")]
+        Command::Dap => dap::execute(),
+    }
+}
+
+fn main() -> ExitCode {
+    let result = debug::boot_line().map_or_else(|| execute(parse()), debug::execute);
     let status = match (result.map_err(error::Error::report), signals::Signals::current().caught())
     {
         (Ok(Status::Success | Status::Guest(0)), _) if stdio::Errors::have_failed() => {

@@ -39,10 +39,13 @@ impl ReportArgs {
             say(stats(cpu, counts));
         }
         let Some(path) = self.file() else { return Ok(()) };
-        let report = Report::new(cpu, stop, counts, dumps);
-        let json = serde_json::to_string(&report).expect("the keys are strings") + "\n";
-        output::write(path, json.as_bytes())
+        output::write(path, json(cpu, stop, counts, dumps).as_bytes())
     }
+}
+
+pub fn json(cpu: &Cpu, stop: &str, counts: Counts, dumps: Vec<(u16, Vec<u8>)>) -> String {
+    let report = Report::new(cpu, stop, counts, dumps);
+    serde_json::to_string(&report).expect("the keys are strings") + "\n"
 }
 
 /// The JSON of `--report`. Everything outside `engine` is the same on every run and engine.

@@ -59,7 +59,7 @@ pub struct StdioHost {
 /// What a saved run has taken and not yet used, or made and not yet passed on.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Leftovers {
-    input: Vec<u8>,
+    pub input: Vec<u8>,
     pub output: Vec<u8>,
     devices: Positions,
 }

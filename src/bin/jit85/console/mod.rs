@@ -4,7 +4,7 @@ mod devices;
 mod host;
 pub mod keys;
 mod options;
-mod screen;
+pub mod screen;
 pub mod wording;
 
 use std::io::{self, ErrorKind};

@@ -84,11 +84,11 @@ impl ConsoleArgs {
         Some(Pacer::new(cpu, self.hertz()?))
     }
 
-    pub(super) fn terminal(&self) -> Terminal {
+    pub fn terminal(&self) -> Terminal {
         self.terminal.unwrap_or(Terminal::Auto)
     }
 
-    pub(super) fn keys(&self) -> Keys {
+    pub fn keys(&self) -> Keys {
         self.keys.unwrap_or(match self.terminal() {
             Terminal::Auto => Keys::Wordstar,
             Terminal::Adm3a => Keys::Adm3a,

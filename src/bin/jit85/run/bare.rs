@@ -90,7 +90,7 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn check(job: &Job) -> Result<()> {
+pub fn check(job: &Job) -> Result<()> {
     let (args, options) = (job.args, &job.args.bare);
     let needs_8085 = options.interrupts.iter().any(|it| matches!(it.request, Request::Pin(_)));
     let fault = if let Some(option) = args.cpm.first_given() {
@@ -109,7 +109,7 @@ fn check(job: &Job) -> Result<()> {
     Err(Error::usage(fault))
 }
 
-fn build(cpu: &mut Cpu, job: &Job, streams: Streams) -> Result<BareSystem> {
+pub fn build(cpu: &mut Cpu, job: &Job, streams: Streams) -> Result<BareSystem> {
     let options = &job.args.bare;
     let mut system = BareSystem::new(streams);
     system.console_port = options.console_port;
@@ -147,16 +147,22 @@ fn warn_of_final_restart(cpu: &Cpu, job: &Job) {
     }
 }
 
-/// Adds to an error what the user can do about it. A closed pipe is none.
+/// Neither a signal nor a closed pipe is an error.
 fn word(error: bare::Error) -> Result<Ending> {
     if let (bare::Error::Streams(cause), Some(signal)) = (&error, Signals::current().caught()) {
         tell_of_fault(cause);
         return Ok(Ending::Signal(signal));
     }
+    match error {
+        bare::Error::Streams(it) if it.kind() == ErrorKind::BrokenPipe => Ok(Ending::OutputClosed),
+        _ => Err(advise(error)),
+    }
+}
+
+/// Adds to an error what the user can do about it.
+pub fn advise(error: bare::Error) -> Error {
     let advice = match &error {
-        bare::Error::Streams(cause) if cause.kind() == ErrorKind::BrokenPipe => {
-            return Ok(Ending::OutputClosed);
-        }
+        bare::Error::Streams(_) => return Error::new(error),
         bare::Error::Stray(stray) => match stray.cause {
             Cause::NoHalt => "is a HLT missing?",
             Cause::NoHandler => "put its handler there with ORG",
@@ -168,7 +174,7 @@ fn word(error: bare::Error) -> Result<Ending> {
             Cause::Zero => "end it with HLT, or give --machine cpm if it is a CP/M program",
             _ => "check the stack, and give --org if it was written for another address",
         },
-        _ => return Err(Error::new(error)),
+        _ => return Error::guest(error),
     };
-    Err(Error::new(format_args!("{error}; {advice}")))
+    Error::guest(format_args!("{error}; {advice}"))
 }

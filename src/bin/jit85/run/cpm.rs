@@ -1,22 +1,19 @@
 //! A run under CP/M.
 
 use jit85::Cpu;
-use jit85::cpm::Host;
+use jit85::cpm::{Host, Session};
 use jit85::system::Ending;
 
 use super::job::{Job, Outcome};
 use super::summary;
 use crate::console;
-use crate::cpm::session::{self, Session};
-use crate::cpm::wording;
+use crate::cpm::{session, wording};
 use crate::error::{Error, Result, say};
 use crate::saving::Run;
 
 pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     let (args, saving, program) = (job.args, &job.args.control.saving, &job.title);
-    if let Some(option) = args.bare.first_given() {
-        return Err(Error::usage(format_args!("{option} needs --machine bare")));
-    }
+    check(job)?;
     let session = &mut session::open(&args.cpm, !args.results.quiet && !args.results.trace)?;
     let runner = &mut job.runner();
     let leftovers = saving.resume(Run { program, cpu, system: session, runner })?;
@@ -54,7 +51,12 @@ pub fn run(cpu: &mut Cpu, job: &Job) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn load(cpu: &mut Cpu, session: &mut Session, job: &Job) -> Result<()> {
+pub fn check(job: &Job) -> Result<()> {
+    let fault = |option| Err(Error::usage(format_args!("{option} needs --machine bare")));
+    job.args.bare.first_given().map_or(Ok(()), fault)
+}
+
+pub fn load(cpu: &mut Cpu, session: &mut Session<impl Host>, job: &Job) -> Result<()> {
     let (args, tail) = (job.args, job.args.arguments.join(" "));
     match job.program.image() {
         Some(image) => session

@@ -1,19 +1,19 @@
 //! `jit85 run`: loads a program, runs it and reports.
 
-mod bare;
-mod cpm;
+pub mod bare;
+pub mod cpm;
 mod folder;
 mod job;
 mod loading;
 mod options;
 mod profile;
-mod summary;
-mod values;
+pub mod summary;
+pub mod values;
 
 use std::path::PathBuf;
 
 use jit85::Cpu;
-use job::{Job, Outcome};
+pub use job::{Job, Outcome};
 pub use options::Args;
 
 use crate::args::MachineName;
@@ -25,11 +25,13 @@ use crate::output;
 pub fn execute(args: Args) -> Result<Status> {
     let job = Job::new(&args)?;
     let mut cpu = args.engine.cpu();
-    let outcome = match args.machine() {
+    let mut outcome = match args.machine() {
         MachineName::Bare => bare::run(&mut cpu, &job)?,
         MachineName::Cpm => cpm::run(&mut cpu, &job)?,
     };
     let written = give_results(&job, &cpu, &outcome, verdict(&outcome.ending).0);
+    let reads_input = args.machine() == MachineName::Cpm || args.bare.z88dk;
+    outcome.ending = crate::debug::hint::suggest(outcome.ending, &cpu, "", reads_input);
     crate::args::retire(cpu);
     let may_halt = args.machine() == MachineName::Bare;
     let failed =
@@ -39,7 +41,7 @@ pub fn execute(args: Args) -> Result<Status> {
 }
 
 /// Shows and writes what the user asked for, however the run ended.
-fn give_results(job: &Job, cpu: &Cpu, outcome: &Outcome, stop: &str) -> Result<()> {
+pub fn give_results(job: &Job, cpu: &Cpu, outcome: &Outcome, stop: &str) -> Result<()> {
     let (results, program, profile) = (&job.args.results, &job.program, &outcome.profile);
     if let (Some(address), None) = (job.count_from, outcome.counted_from) {
         let place = program.describe(address);

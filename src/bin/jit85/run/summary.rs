@@ -48,6 +48,12 @@ pub fn processor(cpu: &Cpu, outcome: &Outcome, program: &Program) -> String {
         let next = program.disassemble(cpu.instruction_at(r.pc));
         let _ = writeln!(text, "Next: {}", source_line(program, r.pc).unwrap_or(next));
     }
+    text + &registers(cpu)
+}
+
+/// A line of registers, and one of flags.
+pub fn registers(cpu: &Cpu) -> String {
+    let (r, mut text) = (cpu.registers(), String::new());
     let flags = Flag::all(cpu.model()).iter();
     let flags = flags.map(|&flag| format!("{}={}", flag.name(), u8::from(r.flags.get(flag))));
     let _ = writeln!(

@@ -8,6 +8,7 @@ mod windows;
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 pub use system::{RawMode, is_foreground, read};
@@ -24,6 +25,7 @@ pub const QUIT_KEY: u8 = 0x1C;
 const WAIT: Duration = Duration::from_millis(100);
 
 static ERRORS_FAILED: AtomicBool = AtomicBool::new(false);
+static HELD_ERRORS: Mutex<Option<Vec<u8>>> = Mutex::new(None);
 
 /// Standard input with no reading ahead, so that a later process finds all that was not used.
 pub struct Unbuffered;
@@ -88,10 +90,18 @@ impl Errors {
     pub fn have_failed() -> bool {
         ERRORS_FAILED.load(Ordering::Relaxed)
     }
+
+    /// While this holds a buffer, text goes there, for a screen or an editor to show.
+    pub fn held() -> MutexGuard<'static, Option<Vec<u8>>> {
+        HELD_ERRORS.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Write for Errors {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(held) = &mut *Self::held() {
+            return held.write(bytes);
+        }
         Breakable(io::stderr()).write(bytes).inspect_err(|cause| {
             ERRORS_FAILED.fetch_or(is_fault(cause), Ordering::Relaxed);
         })
