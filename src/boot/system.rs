@@ -93,7 +93,7 @@ impl<H: Host> BootSystem<H> {
                     Some(sector) => cpu.load(0, &sector),
                     None => return Err(self.disks.boot_sector().err().unwrap_or(Error::NoSystem)),
                 }
-cpu.begin_program();
+                cpu.begin_program();
             }
             Unfinished::PowerOff => return Ok(Some(Ending::Exit(0))),
             Unfinished::Fail(fault) => return Err(Error::Guest(fault)),

@@ -11,6 +11,8 @@ mod boot;
 mod cache;
 mod counting;
 mod cpm;
+mod dap;
+mod debug;
 mod disks;
 mod interrupts;
 mod manuals;

@@ -43,6 +43,11 @@ fn the_examples_of_the_command_line_hold() {
 }
 
 #[test]
+fn the_examples_of_debugging_hold() {
+    check("debugging.md");
+}
+
+#[test]
 fn the_examples_of_benchmarking_hold() {
     check("benchmarking.md");
 }

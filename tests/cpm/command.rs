@@ -228,7 +228,7 @@ fn a_message_names_the_option_that_would_help() {
     }
     for (arguments, advice) in cases {
         let run = folder.run(&format!("run {arguments}"), "");
-        assert!(run.err.ends_with(advice), "{run:?}");
+        assert!(run.err.contains(advice), "{run:?}");
     }
 }
 

@@ -260,3 +260,26 @@ fn ctrl_s_holds_output_until_another_key() {
         assert_eq!((terminal.expect("\r"), terminal.finish()), (shown.to_owned(), 0));
     }
 }
+
+#[cfg(feature = "tui")]
+#[test]
+fn the_debugger_lends_the_keyboard_to_the_guest_and_gives_the_terminal_back() {
+    let folder = Folder::with(&[("ASK.COM", ASK)]);
+    let mut terminal = Terminal::start(&folder, "debug ASK.COM");
+    terminal.expect("Registers");
+    terminal.press("cont\t\r");
+    terminal.expect("Waiting for a key");
+    terminal.press("some");
+    terminal.expect("some");
+    terminal.press("\x03");
+    terminal.expect("Paused in a wait for input");
+    terminal.press("\x1B[A\r");
+    terminal.expect("Waiting for a key");
+    terminal.press("thing\r");
+    terminal.expect("[something]");
+    terminal.press("reverse-c\t\r");
+    terminal.expect("This is the start of the run");
+    terminal.press("quit\r");
+    terminal.expect("\x1B[?1049l");
+    assert_eq!(terminal.finish(), 0);
+}
