@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::boot::{BOOT, disks};
 use crate::support::{Folder, Run, lines};
 
+/// It takes 17 T-states, three rounds of 72 less 3, and 5 for the HLT.
 const SUM: &str = "LXI SP,0 / MVI B,3 / again: CALL bump / DCR B / JNZ again / HLT \
                    / bump: LDA total / ADD B / store: STA total / RET / total: DB 0";
 
@@ -44,11 +45,11 @@ fn a_report_is_that_of_a_plain_run_on_every_machine() {
         std::fs::create_dir(folder.path("a")).unwrap();
         folder
     };
-    let quiet = |command| format!("{command} {options}");
+    let line = |command| format!("{command} {options}");
     compare(
         ledger,
-        &quiet("run"),
-        &quiet("debug"),
+        &line("run"),
+        &line("debug"),
         "ablhello\ncq",
         &[5_000_000, 99_000_000, 1_234_567],
     );
@@ -85,25 +86,25 @@ fn the_commands_move_and_look() {
 T=0  0000h  x.asm:1: LXI SP,0
 Breakpoint 1 at 0011h (store) if B == 2
 Breakpoint 1
-T=142  0011h (store)  x.asm:9: store: STA total
+T=124  0011h (store)  x.asm:9: store: STA total
 #0  0011h (store)  x.asm:9: store: STA total
 #1  0005h (again)  x.asm:3: again: CALL bump
 0Dh  13
-T=165  0008h (again+3)  x.asm:4: DCR B
-T=169  0009h (again+4)  x.asm:5: JNZ again
-T=179  0005h (again)  x.asm:3: again: CALL bump
-T=169  0009h (again+4)  x.asm:5: JNZ again
+T=147  0008h (again+3)  x.asm:4: DCR B
+T=151  0009h (again+4)  x.asm:5: JNZ again
+T=161  0005h (again)  x.asm:3: again: CALL bump
+T=151  0009h (again+4)  x.asm:5: JNZ again
 Watchpoint 2 on writes of 1 byte at 0015h (total)
 Watchpoint 2: a write of 0015h (total), now 06, by 0011h (store)  x.asm:9: store: STA total
-T=227  0014h (store+3)  x.asm:10: RET
-     227  0011  32 15 00  store: STA total";
+T=209  0014h (store+3)  x.asm:10: RET
+     209  0011  32 15 00  store: STA total";
     let done = debug(SUM, "", commands);
     assert!(done.stdout.starts_with(expected) && done.stderr.is_empty(), "{}", done.stdout);
     done.prints(" >    3   again: CALL bump\n")
         .prints("0015: 05 ")
         .prints("the processor halted")
         .prints("PC=0009")
-        .prints("T=241 after 22 instructions");
+        .prints("T=223 after 22 instructions");
 }
 
 #[test]
@@ -126,7 +127,7 @@ fn a_faulty_command_is_told_and_costs_nothing() {
         (&long, "at most 4096 bytes"),
     ];
     let commands = format!("c / back 5 / {} / set A=1", faults.map(|it| it.0).join(" / "));
-    let done = debug(SUM, "", &commands).prints("The future up to T=253 is dropped");
+    let done = debug(SUM, "", &commands).prints("The future up to T=235 is dropped");
     assert_eq!((done.status, done.stderr.lines().count()), (0, faults.len()), "{}", done.stderr);
     for (line, (_, cause)) in done.stderr.lines().zip(faults) {
         assert!(
@@ -150,9 +151,9 @@ fn a_guests_error_gives_the_command_that_goes_there() {
 #[test]
 fn a_saved_run_can_be_debugged() {
     let folder = Folder::new().file("x.asm", lines(SUM));
-    folder.jit85("run x.asm --save s --max-cycles 142");
+    folder.jit85("run x.asm --save s --max-cycles 124");
     let done = folder.jit85_reading("debug x.asm --resume s", "c\np [total]\nrc\n");
-    done.prints("06h").prints("no further\nT=142 ");
+    done.prints("06h").prints("no further\nT=124 ");
 }
 
 #[cfg(unix)]

@@ -95,7 +95,7 @@ impl Session<'_> {
             let value = self.cpu().peek(*address);
             *line += &match self.cpu().clock() > clock {
                 true => format!(", now {value:02X}, by {}", self.last_instruction()),
-                false => format!(", still {value:02X}, is next"),
+                false => format!(" is next, and it still holds {value:02X}"),
             };
         }
         lines.push(wording::location(self));

@@ -1,9 +1,10 @@
 //! `jit85 debug`: one [`session::Session`], under a pipe, a full screen or an editor.
 
+#![cfg_attr(not(all(feature = "tui", feature = "dap")), allow(dead_code))]
+
 pub mod code;
 pub mod command;
 mod execute;
-#[cfg_attr(not(feature = "tui"), allow(dead_code, reason = "only the screen has a keyboard"))]
 pub mod front;
 pub mod hint;
 mod host;
