@@ -11,7 +11,7 @@ const LONGEST_HISTORY: u64 = 100_000;
 
 /// Each command's name, its short form, its arguments and its meaning.
 pub const COMMANDS: [[&str; 4]; 22] = [
-    ["break", "b", "ADDR|FILE:LINE [if EXPR] [after N]", "stop before it; alone, list the points"],
+    ["break", "b", "ADDR|FILE:LINE [if EXPR] [after N]", "stop there; alone, list the points"],
     ["watch", "w", "ADDR[:N] [read]", "stop at a write, or a read"],
     ["delete", "d", "[N]", "remove one point, or all"],
     ["step", "s", "[N]", "run instructions"],
@@ -147,6 +147,6 @@ pub fn help() -> String {
     let line = |[name, short, form, meaning]: [&str; 4]| {
         format!("{short:3}{:41}{meaning}\n", format!("{name} {form}"))
     };
-    COMMANDS.map(line).concat()
-        + "Addresses and values are hexadecimal, counts decimal. An empty line repeats a move."
+    COMMANDS.into_iter().filter(|entry| entry[0] != "help").map(line).collect::<String>()
+        + "Addresses and values are hexadecimal, counts decimal. Enter repeats a move."
 }
