@@ -20,7 +20,7 @@ mod profile;
 mod programs;
 mod refusals;
 mod saving;
-mod strict;
 mod shell_support;
+mod strict;
 mod support;
 mod z88dk;
