@@ -100,7 +100,7 @@ impl Executor {
         }
     }
 
-    #[cfg(feature = "cpm")]
+    #[cfg_attr(not(feature = "cpm"), allow(dead_code, reason = "only systems load programs"))]
     pub fn begin_program(&mut self, state: &mut CpuState) {
         #[cfg(feature = "jit")]
         match self {

@@ -1,9 +1,13 @@
 //! Guests that keep changing their code, on which the JIT must still settle down.
 
-use jit85::{Bank, Compile, Cpu, Model, Options, Stats, Target, asm};
+use jit85::{Bank, Compile, Cpu, Model, Options, Stats, Target, Tuning, asm};
 
 fn cpu(compile: Compile, source: &str) -> Cpu {
-    let mut cpu = Cpu::with_options(Options::new(Model::I8085).compile(compile));
+    cpu_with(compile, Tuning::default(), source)
+}
+
+fn cpu_with(compile: Compile, tuning: Tuning, source: &str) -> Cpu {
+    let mut cpu = Cpu::with_options(Options::new(Model::I8085).compile(compile).tuning(tuning));
     cpu.load(0x100, &asm::assemble(source).unwrap().image().to_binary());
     (cpu.registers_mut().pc, cpu.registers_mut().sp) = (0x100, 0xF000);
     cpu
@@ -68,11 +72,16 @@ second: REPT 20
         DCR  C
         ENDM
         RET";
-    let mut cpu = cpu(Compile::Sync, source);
-    // By then Cranelift has had its turn.
-    run(&mut cpu, 1_000_000_000);
-    let (share, regions) = run(&mut cpu, 100_000_000);
+    let mut two_tiers =
+        cpu_with(Compile::Sync, Tuning { warmth: None, ..Tuning::default() }, source);
+    // By then the copying loop is hot too.
+    run(&mut two_tiers, 300_000_000);
+    let (share, regions) = run(&mut two_tiers, 100_000_000);
     assert!(share > 0.8 && regions == 0, "{share} compiled, {regions} regions");
+
+    // With templates, a few more are made, but not some at every turn.
+    let (share, regions) = run(&mut cpu(Compile::Sync, source), 1_000_000_000);
+    assert!(share > 0.99 && regions < 100, "{share} compiled, {regions} regions");
 }
 
 #[test]

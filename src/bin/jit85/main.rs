@@ -61,6 +61,7 @@ enum Command {
     Man(shell_support::Man),
     /// Serve the Debug Adapter Protocol to an editor, on standard input and output
     #[cfg(feature = "dap")]
+    #[command(after_help = dap::EXAMPLES)]
     Dap,
 }
 

@@ -23,6 +23,12 @@ use crate::error::{Error, Result, Status};
 use crate::signals::Signals;
 use crate::stdio::Errors;
 
+pub const EXAMPLES: &str = "\
+Its `launch` request takes program, args, options, cwd and stopOnEntry.
+
+Examples:
+  jit85 dap    the command to give an editor as its debug adapter";
+
 const SUPPORTED: [&str; 15] = [
     "ConditionalBreakpoints",
     "ConfigurationDoneRequest",
