@@ -7,6 +7,13 @@ tools=$CARGO_TARGET_DIR/tools
 # For a build that shares the tests' dependencies. Optimising jit85 again would take minutes.
 unoptimised=--config=profile.dev.package.jit85.opt-level=0
 
+# step COMMAND...: runs it, and says how long it took.
+step() {
+    local start=$SECONDS
+    "$@"
+    echo "== $((SECONDS - start)) s: $*"
+}
+
 # conda NAME ARGUMENT...: installs packages of conda-forge in $tools/NAME.
 conda() {
     local prefix=$tools/$1
