@@ -14,7 +14,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        script: [run, cross]
+        script: [run, builds, cross]
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v5
