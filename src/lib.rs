@@ -31,6 +31,11 @@
 //! | `cli` | yes | The `jit85` command. |
 //! | `tui`, `dap` | yes | Its debugger's full screen, and its adapter for editors. |
 
+#![cfg_attr(
+    not(all(feature = "jit", feature = "cpm")),
+    allow(dead_code, unused_imports, reason = "the lower layers serve features that are off")
+)]
+
 pub mod asm;
 pub mod bare;
 #[cfg(feature = "cpm")]
