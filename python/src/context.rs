@@ -8,7 +8,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::common::with_common_methods;
-use crate::registers::Registers;
+use crate::registers::{Owner, Registers};
 use crate::values;
 
 struct Loan(NonNull<jit85::Context<'static>>);
@@ -65,6 +65,20 @@ impl Context {
     }
 }
 
+fn hidden() -> PyErr {
+    PyRuntimeError::new_err("callbacks see the registers only of a `Cpu(show_registers=True)`")
+}
+
+impl Owner for Py<Context> {
+    fn read(&self) -> PyResult<jit85::Registers> {
+        self.get().with(|cx| cx.registers().copied())?.ok_or_else(hidden)
+    }
+
+    fn edit(&self, edit: &dyn Fn(&mut jit85::Registers)) -> PyResult<()> {
+        self.get().with(|cx| cx.registers_mut().map(edit))?.ok_or_else(hidden)
+    }
+}
+
 with_common_methods! {
     impl Context {
         /// The T-state of this access, before any wait states that the callback adds.
@@ -83,7 +97,7 @@ with_common_methods! {
         /// that is set takes its value when the instruction has ended.
         #[getter]
         fn registers(this: Py<Self>) -> Registers {
-            Registers::of_context(this)
+            Registers(Box::new(this))
         }
 
         /// Lengthens this machine cycle by some wait states.

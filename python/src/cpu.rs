@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use crate::bus::Devices;
 use crate::common::with_common_methods;
-use crate::registers::Registers;
+use crate::registers::{Owner, Registers};
 use crate::run;
 use crate::values::{self, Value};
 
@@ -54,6 +54,16 @@ impl Cpu {
         };
         *self.last_hit() = hit;
         values::class(py, "Stop")?.getattr(name)
+    }
+}
+
+impl Owner for Py<Cpu> {
+    fn read(&self) -> PyResult<jit85::Registers> {
+        self.get().with(|cpu| *cpu.registers())
+    }
+
+    fn edit(&self, edit: &dyn Fn(&mut jit85::Registers)) -> PyResult<()> {
+        self.get().with(|cpu| edit(cpu.registers_mut()))
     }
 }
 
@@ -117,7 +127,7 @@ with_common_methods! {
         /// The registers and flags. Setting one changes the CPU.
         #[getter]
         fn registers(this: Py<Self>) -> Registers {
-            Registers::of_cpu(this)
+            Registers(Box::new(this))
         }
 
         /// T-states since power-on.

@@ -1,50 +1,18 @@
 //! The `Registers` class, a live view.
 
 use jit85::{Flag, Flags};
-use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::context::Context;
-use crate::cpu::Cpu;
+/// What the registers belong to.
+pub trait Owner: Send + Sync {
+    fn read(&self) -> PyResult<jit85::Registers>;
 
-enum Owner {
-    Cpu(Py<Cpu>),
-    Context(Py<Context>),
+    fn edit(&self, edit: &dyn Fn(&mut jit85::Registers)) -> PyResult<()>;
 }
 
 /// The registers and flags of a CPU. `flags` is the byte that PUSH PSW stores.
 #[pyclass(frozen, module = "jit85")]
-pub struct Registers(Owner);
-
-fn hidden() -> PyErr {
-    PyRuntimeError::new_err("callbacks see the registers only of a `Cpu(show_registers=True)`")
-}
-
-impl Registers {
-    pub fn of_cpu(cpu: Py<Cpu>) -> Self {
-        Self(Owner::Cpu(cpu))
-    }
-
-    pub fn of_context(context: Py<Context>) -> Self {
-        Self(Owner::Context(context))
-    }
-
-    fn read(&self) -> PyResult<jit85::Registers> {
-        match &self.0 {
-            Owner::Cpu(cpu) => cpu.get().with(|cpu| *cpu.registers()),
-            Owner::Context(cx) => cx.get().with(|cx| cx.registers().copied())?.ok_or_else(hidden),
-        }
-    }
-
-    fn edit(&self, edit: impl FnOnce(&mut jit85::Registers)) -> PyResult<()> {
-        match &self.0 {
-            Owner::Cpu(cpu) => cpu.get().with(|cpu| edit(cpu.registers_mut())),
-            Owner::Context(cx) => {
-                cx.get().with(|cx| cx.registers_mut().map(edit))?.ok_or_else(hidden)
-            }
-        }
-    }
-}
+pub struct Registers(pub Box<dyn Owner>);
 
 macro_rules! properties {
     (
@@ -57,49 +25,49 @@ macro_rules! properties {
             $(
                 #[getter]
                 fn $field(&self) -> PyResult<$type> {
-                    Ok(self.read()?.$field)
+                    Ok(self.0.read()?.$field)
                 }
 
                 #[setter]
                 fn $set_field(&self, value: $type) -> PyResult<()> {
-                    self.edit(|registers| registers.$field = value)
+                    self.0.edit(&|registers| registers.$field = value)
                 }
             )*
             $(
                 #[getter]
                 fn $pair(&self) -> PyResult<u16> {
-                    Ok(self.read()?.$pair())
+                    Ok(self.0.read()?.$pair())
                 }
 
                 #[setter]
                 fn $set_pair(&self, value: u16) -> PyResult<()> {
-                    self.edit(|registers| registers.$set_pair(value))
+                    self.0.edit(&|registers| registers.$set_pair(value))
                 }
             )*
             $(
                 #[getter]
                 fn $flag(&self) -> PyResult<bool> {
-                    Ok(self.read()?.flags.get(Flag::$bit))
+                    Ok(self.0.read()?.flags.get(Flag::$bit))
                 }
 
                 #[setter]
                 fn $set_flag(&self, value: bool) -> PyResult<()> {
-                    self.edit(|registers| registers.flags.set(Flag::$bit, value))
+                    self.0.edit(&|registers| registers.flags.set(Flag::$bit, value))
                 }
             )*
 
             #[getter]
             fn flags(&self) -> PyResult<u8> {
-                Ok(self.read()?.flags.bits())
+                Ok(self.0.read()?.flags.bits())
             }
 
             #[setter]
             fn set_flags(&self, value: u8) -> PyResult<()> {
-                self.edit(|registers| registers.flags = Flags::from_bits(value))
+                self.0.edit(&|registers| registers.flags = Flags::from_bits(value))
             }
 
             fn __repr__(&self) -> PyResult<String> {
-                let it = self.read()?;
+                let it = self.0.read()?;
                 let (bc, de, hl, flags) = (it.bc(), it.de(), it.hl(), it.flags.bits());
                 Ok(format!(
                     "<A={:02X} F={flags:02X} BC={bc:04X} DE={de:04X} HL={hl:04X} SP={:04X} PC={:04X}>",

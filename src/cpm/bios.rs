@@ -1,59 +1,13 @@
 //! The BIOS's entries. Its disk calls work on images, and fail on folders, which have no sectors.
 
-use serde::{Deserialize, Serialize};
-
-use super::error::{Abort, Served};
-use super::layout::{self, BIOS_ENTRIES};
+use super::abort::{Abort, Served};
+use super::jump_table::Entry;
 use super::peripherals::Peripherals;
 use super::poll;
 use super::sectors::NO_SECTORS;
 use crate::Cpu;
 use crate::console::Device;
 use crate::disk::record::CTRL_Z;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Entry {
-    Boot,
-    Wboot,
-    Const,
-    Conin,
-    Conout,
-    List,
-    Punch,
-    Reader,
-    Home,
-    Seldsk,
-    Settrk,
-    Setsec,
-    Setdma,
-    Read,
-    Write,
-    Listst,
-    Sectran,
-}
-
-impl Entry {
-    const TABLE: [Self; BIOS_ENTRIES as usize] = {
-        use Entry::*;
-        [
-            Boot, Wboot, Const, Conin, Conout, List, Punch, Reader, Home, Seldsk, Settrk, Setsec,
-            Setdma, Read, Write, Listst, Sectran,
-        ]
-    };
-
-    /// Its place in the jump table.
-    pub fn address(self) -> u16 {
-        layout::BIOS + 3 * self as u16
-    }
-
-    pub fn is_patched(self, cpu: &Cpu) -> bool {
-        layout::is_bios_patched(cpu, self as u16)
-    }
-
-    fn name(self) -> String {
-        format!("{self:?}").to_ascii_uppercase()
-    }
-}
 
 /// Serves the entry with this index in the jump table.
 pub fn serve(cpu: &mut Cpu, io: &mut Peripherals, index: u16) -> Served<()> {

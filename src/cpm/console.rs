@@ -4,9 +4,9 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
-use super::bios::Entry;
+use super::abort::{Abort, Served};
 use super::diversion::Diversion;
-use super::error::{Abort, Served};
+use super::jump_table::Entry;
 use super::poll::{self, Countdown};
 use crate::Cpu;
 use crate::console::{Device, Host, Line, Poll};

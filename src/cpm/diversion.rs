@@ -4,8 +4,8 @@
 //! guest to pass on afterwards, and a function that needs input is broken off and made again with
 //! the answer.
 
-use super::bios::Entry;
-use super::error::{Abort, Served};
+use super::abort::{Abort, Served};
+use super::jump_table::Entry;
 use super::layout;
 use crate::Cpu;
 

@@ -10,7 +10,7 @@ use super::config::{Config, Source};
 use super::drive::{Area, DRIVES, Drive, drive_of};
 use super::error::Error;
 use super::folders::{self, Folders};
-use super::logged::LoggedDrive;
+use super::logged::{LoggedDrive, Unlogged};
 use super::mounted::Mounted;
 use crate::disk::{self, Access, Image, Name, Volume};
 use crate::system::{Fingerprint, Outside, ResumeError};
@@ -71,30 +71,13 @@ impl Drives {
     /// Lends one user's files on one drive to `call`.
     pub fn with<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T {
         match self.outside.is_connected() {
-            true => call(&mut LoggedDrive { drives: self, area }),
+            true => call(&mut LoggedDrive { outside: self.outside.clone(), drives: self, area }),
             false => self.directly(area, call),
         }
     }
 
     pub fn ask<T: Serialize + DeserializeOwned>(&mut self, call: impl FnOnce(&mut Self) -> T) -> T {
         self.outside.clone().call(|| call(self))
-    }
-
-    pub fn note_written(&mut self, area: Area, name: Name) {
-        self.outside.clone().note_written(|| match self.volume(area.drive) {
-            Some(volume) => volume.image().name.clone(),
-            None => self.folders.path_of(area, name),
-        });
-    }
-
-    pub fn directly<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T {
-        let folders = self.folders.select(area);
-        match self.images.get_mut(usize::from(area.drive)) {
-            Some(Some(volume)) => {
-                call(&mut Mounted { volume, area, folders, written: &mut self.written })
-            }
-            _ => call(folders),
-        }
     }
 
     /// Forgets what a program had open.
@@ -126,5 +109,24 @@ impl Drives {
         let images = (0..).zip(self.images.iter());
         let images = images.filter_map(|(drive, it)| Some(it.as_ref()?.image().fingerprint(drive)));
         self.folders.fingerprints().into_iter().chain(images).collect()
+    }
+}
+
+impl Unlogged for Drives {
+    fn note_written(&mut self, area: Area, name: Name) {
+        self.outside.clone().note_written(|| match self.volume(area.drive) {
+            Some(volume) => volume.image().name.clone(),
+            None => self.folders.path_of(area, name),
+        });
+    }
+
+    fn directly<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T {
+        let folders = self.folders.select(area);
+        match self.images.get_mut(usize::from(area.drive)) {
+            Some(Some(volume)) => {
+                call(&mut Mounted { volume, area, folders, written: &mut self.written })
+            }
+            _ => call(folders),
+        }
     }
 }

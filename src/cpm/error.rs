@@ -3,8 +3,6 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::bios::Entry;
-use super::fault::Fault;
 use crate::console::Warning;
 
 /// Why a machine could not be set up, load a program or go on.
@@ -71,30 +69,4 @@ pub enum Error {
     /// The guest jumped, called or returned into empty memory, and ran on to this address.
     #[error("the program ran into empty memory, at or below {0:04X}h")]
     EmptyMemory(u16),
-}
-
-/// Why a system call does not return to the guest.
-#[derive(Debug)]
-pub(super) enum Abort {
-    Exit,
-    EndOfInput,
-    /// It can go on only with what this entry of the guest's own BIOS returns.
-    Asks(Entry),
-    /// It has met a disk error on this drive, 0 for A:.
-    Fault(Fault, u8),
-    Error(Error),
-}
-
-pub(super) type Served<T> = Result<T, Abort>;
-
-impl From<Error> for Abort {
-    fn from(error: Error) -> Self {
-        Self::Error(error)
-    }
-}
-
-impl From<io::Error> for Abort {
-    fn from(error: io::Error) -> Self {
-        Self::Error(error.into())
-    }
 }

@@ -1,24 +1,32 @@
-//! A drive behind an [`Outside`](crate::system::Outside). A replay never reaches its files.
+//! A drive behind an [`Outside`]. A replay never reaches its files.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::drive::{Area, Drive, FileInfo, WriteError};
-use super::drives::Drives;
 use crate::disk::record::Record;
 use crate::disk::{Attributes, Name};
+use crate::system::Outside;
 
-pub struct LoggedDrive<'a> {
-    pub drives: &'a mut Drives,
+/// The drives themselves.
+pub trait Unlogged {
+    fn directly<T>(&mut self, area: Area, call: impl FnOnce(&mut dyn Drive) -> T) -> T;
+
+    fn note_written(&mut self, area: Area, name: Name);
+}
+
+pub struct LoggedDrive<'a, D> {
+    pub outside: Outside,
+    pub drives: &'a mut D,
     pub area: Area,
 }
 
-impl LoggedDrive<'_> {
+impl<D: Unlogged> LoggedDrive<'_, D> {
     fn ask<T: Serialize + DeserializeOwned>(
         &mut self,
         call: impl FnOnce(&mut dyn Drive) -> T,
     ) -> T {
-        self.drives.ask(|drives| drives.directly(self.area, call))
+        self.outside.call(|| self.drives.directly(self.area, call))
     }
 
     /// `has_changed` tells from the answer whether the call has changed the named files.
@@ -28,17 +36,17 @@ impl LoggedDrive<'_> {
         has_changed: impl FnOnce(&T) -> bool,
         call: impl FnOnce(&mut dyn Drive) -> T,
     ) -> T {
-        self.drives.ask(|drives| {
-            let answer = drives.directly(self.area, call);
+        self.outside.call(|| {
+            let answer = self.drives.directly(self.area, call);
             if has_changed(&answer) {
-                names.iter().for_each(|&name| drives.note_written(self.area, name));
+                names.iter().for_each(|&name| self.drives.note_written(self.area, name));
             }
             answer
         })
     }
 }
 
-impl Drive for LoggedDrive<'_> {
+impl<D: Unlogged> Drive for LoggedDrive<'_, D> {
     fn find(&mut self, pattern: Name) -> Option<FileInfo> {
         self.ask(|drive| drive.find(pattern))
     }

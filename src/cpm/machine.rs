@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::abort::{Abort, Served};
 use super::batch::Chain;
 use super::bdos::Bdos;
 use super::ccp::Ccp;
@@ -9,7 +10,7 @@ use super::config::Config;
 use super::console::Console;
 use super::drive::Area;
 use super::drives::Drives;
-use super::error::{Abort, Error, Served};
+use super::error::Error;
 use super::fault::Fault;
 use super::guards::Guards;
 use super::peripherals::Shared;

@@ -25,6 +25,7 @@
 //! # Ok::<(), jit85::cpm::Error>(())
 //! ```
 
+mod abort;
 mod batch;
 mod bdos;
 mod bios;
@@ -40,6 +41,7 @@ mod fault;
 mod fcb;
 mod folders;
 mod guards;
+mod jump_table;
 mod layout;
 mod logged;
 mod machine;

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::abort::Abort;
 use super::batch::{CHAIN_FILE, Chain};
 use super::ccp::{self, Action, Command};
-use super::error::{Abort, Error};
+use super::error::Error;
 use super::machine::Machine;
 use super::{com_file, layout};
 use crate::console::{Host, next_tick};

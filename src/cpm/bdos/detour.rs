@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use crate::Cpu;
-use crate::cpm::bios::Entry;
+use crate::cpm::jump_table::Entry;
 use crate::cpm::layout::{BDOS_STACK, DETOUR_TRAP};
 
 /// The registers with which a program has called the BDOS.

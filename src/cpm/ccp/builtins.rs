@@ -2,8 +2,8 @@
 
 use super::prompt::{Ccp, Command, refuse, reject, say};
 use crate::Cpu;
+use crate::cpm::abort::Served;
 use crate::cpm::drive::Drive;
-use crate::cpm::error::Served;
 use crate::cpm::fcb::MAX_RECORDS;
 use crate::cpm::peripherals::Peripherals;
 use crate::cpm::{layout, text};

@@ -1,7 +1,7 @@
 //! The prompt's drive and user, the files that words name there, and its answers.
 
+use crate::cpm::abort::Served;
 use crate::cpm::drive::Area;
-use crate::cpm::error::Served;
 use crate::cpm::peripherals::Peripherals;
 use crate::disk::{Name, Spec};
 

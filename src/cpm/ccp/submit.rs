@@ -2,9 +2,9 @@
 
 use super::builtins::read_text;
 use super::prompt::{Ccp, Command, refuse, say};
+use crate::cpm::abort::Served;
 use crate::cpm::batch::{Batch, CHAIN_FILE};
 use crate::cpm::drive::Area;
-use crate::cpm::error::Served;
 use crate::cpm::fcb::MAX_RECORDS;
 use crate::cpm::peripherals::Peripherals;
 use crate::disk::record::RECORD_SIZE;

@@ -11,20 +11,12 @@ use jit85::Access;
 use jit85::debug::{Point, PointId};
 use serde_json::{Value, json};
 
-use super::adapter::Adapter;
+use super::adapter::{Adapter, Group};
 use super::inspect::{FLAGS, REGISTERS};
 use super::memory::reference;
 use crate::args::count;
 use crate::debug::command::Clauses;
 use crate::debug::session::Answer;
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Group {
-    Source(String),
-    Functions,
-    Instructions,
-    Data,
-}
 
 /// One breakpoint of the editor's. That of reads and writes is two points.
 struct Wanted {

@@ -10,6 +10,7 @@ mod client;
 mod inspect;
 mod launch;
 mod memory;
+mod requests;
 mod wire;
 
 use adapter::Adapter;

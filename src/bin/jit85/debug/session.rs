@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 use std::path::Path;
 
-use jit85::debug::{Debugger, Event, Expression, Motion, Point};
+use jit85::debug::{Debugger, Dropped, Event, Expression, Motion, Point};
 use jit85::profile::Profiler;
 use jit85::program::Program;
 use jit85::system::{Counter, Counts, Ending, Observer, Trace};
@@ -18,6 +18,7 @@ use super::options::{BootLine, Launch};
 use crate::args::count;
 use crate::ending::verdict;
 use crate::error::{Error, Result, say};
+use crate::format::{grouped, plain};
 use crate::run::values::{self, Dump};
 use crate::run::{self, Job, Outcome};
 use crate::signals::{self, Signals};
@@ -191,7 +192,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn edit(&mut self, change: impl FnOnce(&mut Cpu)) -> Option<String> {
-        self.debugger.edit(change).as_ref().map(super::wording::dropped)
+        self.debugger.edit(change).as_ref().map(describe_loss)
     }
 
     /// How a plain run would have ended here.
@@ -284,5 +285,14 @@ impl<'a> Session<'a> {
 pub fn forget_interrupt() {
     if Signals::current().caught() == Some(signals::INTERRUPT) {
         Signals::current().clear();
+    }
+}
+
+fn describe_loss(dropped: &Dropped) -> String {
+    let future = format!("The future up to T={} is dropped", grouped(dropped.clock));
+    let files: Vec<_> = dropped.files.iter().map(|file| plain(file)).collect();
+    match files.is_empty() {
+        true => format!("{future}. It had written no file."),
+        false => format!("{future}. What it had written stays written: {}", files.join(", ")),
     }
 }

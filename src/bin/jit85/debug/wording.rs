@@ -1,12 +1,12 @@
 //! What the debugger has found, in words.
 
-use jit85::debug::{Dropped, Event, Point, PointId};
+use jit85::debug::{Event, Point, PointId};
 use jit85::program::Program;
 use jit85::system::Ending;
 use jit85::{Access, Cpu, Flag};
 
 use super::session::Session;
-use crate::format::{counted, grouped, plain};
+use crate::format::{counted, grouped};
 use crate::signals::BROKEN_OFF;
 
 /// Why a motion is over, unless it simply arrived.
@@ -39,15 +39,6 @@ fn ending(session: &Session) -> String {
     };
     let failure = session.debugger.system().failure().map(|why| format!(", and {why}"));
     format!("The run has ended: {how}{}", failure.unwrap_or_default())
-}
-
-pub fn dropped(dropped: &Dropped) -> String {
-    let future = format!("The future up to T={} is dropped", grouped(dropped.clock));
-    let files: Vec<_> = dropped.files.iter().map(|file| plain(file)).collect();
-    match files.is_empty() {
-        true => format!("{future}. It had written no file."),
-        false => format!("{future}. What it had written stays written: {}", files.join(", ")),
-    }
 }
 
 /// The clock and the next instruction.
