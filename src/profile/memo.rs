@@ -76,6 +76,10 @@ impl Follower for Memo {
     }
 
     fn trip(&mut self, trip: &Trip) {
+        // Only an instruction ends a wait, and the next may yet be broken off by a callback's panic.
+        if trip.clocks[0] == trip.clocks[1] {
+            return;
+        }
         self.recording.wait_until(trip.clocks[0]);
         self.recording.clock = trip.clocks[1];
         let (mut log, with_waits) = match trip.log.split_last() {

@@ -6,4 +6,5 @@ mod ir;
 mod machines;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod process;
+mod profiles;
 mod settling;
