@@ -45,10 +45,12 @@ impl Terminal {
         let stream = || slave.try_clone().unwrap();
         command.stdin(stream()).stdout(stream()).stderr(stream());
         let take_terminal = || {
+            // SAFETY: this installs no handler. It undoes a `nohup` around the tests.
+            unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
             rustix::process::setsid()?;
             Ok(rustix::process::ioctl_tiocsctty(rustix::stdio::stdin())?)
         };
-        // SAFETY: between fork and exec, the closure makes two plain system calls.
+        // SAFETY: between fork and exec, the closure makes three plain system calls.
         unsafe { command.pre_exec(take_terminal) };
         let child = command.spawn().unwrap();
         Self { child, master: master.into(), slave, settings, shown: Vec::new() }
