@@ -203,9 +203,14 @@ impl Arena {
     pub fn fill_table(&mut self, table: Table, pages: Range<usize>, entry: u32) {
         #[inline(always)]
         fn fill(entries: &mut [[u8; 4]], entry: [u8; 4]) {
-            let (lines, rest) = entries.as_chunks_mut();
-            lines.fill([entry; 16]);
-            rest.fill(entry);
+            // The last line may overlap. A loop over the rest becomes masked stores, which are slow.
+            let Some(last) = entries.last_chunk_mut() else { return fill_few(entries, entry) };
+            *last = [entry; 16];
+            entries.as_chunks_mut().0.fill([entry; 16]);
+        }
+        #[inline(never)]
+        fn fill_few(entries: &mut [[u8; 4]], entry: [u8; 4]) {
+            entries.fill(entry);
         }
         self.assert_holds(entry.wrapping_add(pages.start as u32 * 256), pages.len());
         let (entries, entry) = (&mut self.table_mut(table)[pages], entry.to_ne_bytes());

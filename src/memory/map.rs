@@ -176,14 +176,9 @@ impl Memory {
         }
         self.set_watch_traps(false);
         let stack = if read == write { read } else { Run::Repeated(DEVICE) };
-        for (table, run) in Table::ALL.into_iter().zip([read, write, stack]) {
-            match run {
-                Run::Consecutive(entry) => {
-                    self.arena.fill_table(table, pages.clone(), entry);
-                }
-                Run::Repeated(start) => self.arena.repeat_page(table, pages.clone(), start),
-            }
-        }
+        self.enter_run(Table::Read, pages.clone(), read);
+        self.enter_run(Table::Write, pages.clone(), write);
+        self.enter_run(Table::Stack, pages.clone(), stack);
         self.set_watch_traps(true);
         if read == Run::Repeated(DEVICE) {
             self.has_read_devices = true;
@@ -191,6 +186,14 @@ impl Memory {
         }
         self.note_remapped(pages);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn enter_run(&mut self, table: Table, pages: Range<usize>, run: Run) {
+        match run {
+            Run::Consecutive(entry) => self.arena.fill_table(table, pages, entry),
+            Run::Repeated(start) => self.arena.repeat_page(table, pages, start),
+        }
     }
 
     #[inline]

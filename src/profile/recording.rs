@@ -32,7 +32,8 @@ impl Recording {
         let is_named: Vec<bool> = (0..=u16::MAX).map(|at| symbols.name_at(at).is_some()).collect();
         // Knowing a routine before its first call lets a jump into it count as an entry. Most
         // labels only mark loops, so a name must be a C function's, or the target of some CALL.
-        let instructions = (0..=u16::MAX).map(|address| cpu.instruction_at(address));
+        let last = if is_named.contains(&true) { u16::MAX } else { 0 };
+        let instructions = (0..=last).map(|address| cpu.instruction_at(address));
         let calls = instructions.filter(|it| it.flow() == Flow::Call && !it.is_undocumented());
         let functions = symbols.iter().filter(|(name, _)| name.starts_with('_')).map(|it| it.1);
         let starts = calls.filter_map(|call| call.word()).chain(functions);

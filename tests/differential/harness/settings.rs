@@ -35,14 +35,14 @@ impl Style {
         dice.weighted(&[
             (70, Self::Profiled),
             (40, Self::Eager),
-            (50, Self::Templates),
+            (70, Self::Templates),
             (60, Self::Tiers),
             (15, Self::Stored),
             (15, Self::RawBytes),
             (15, Self::Verified),
             (8, Self::Shipped),
             (8, Self::Background),
-            (2, Self::Long),
+            (1, Self::Long),
         ])
     }
 
