@@ -54,6 +54,8 @@ pub(super) struct Statement<'a> {
     pub word: &'a str,
     pub operation: Option<Operation>,
     pub operands: &'a str,
+    /// All the code after the operation, even where its end is a remark and no operand.
+    pub after_word: &'a str,
 }
 
 impl<'a> Statement<'a> {
@@ -109,7 +111,7 @@ impl<'a> Statement<'a> {
                 if token.text.starts_with('$') { Operation::Control } else { Operation::Unknown };
             statement.word = token.text;
             statement.operation = Some(operation.unwrap_or(other));
-            statement.operands = token.rest.trim_ascii();
+            (statement.operands, statement.after_word) = (token.rest.trim_ascii(), token.rest);
         }
         if layout == Layout::Fields {
             statement.drop_remark();

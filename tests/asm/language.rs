@@ -1,6 +1,6 @@
 //! Labels, addresses, names and conditions.
 
-use jit85::asm::assemble;
+use jit85::asm::{Dialect, assemble};
 use jit85::program::Program;
 
 use crate::{bytes, default, refused, warned};
@@ -196,6 +196,17 @@ fn a_title_is_text() {
     }
     assert_eq!(bytes(default(), " TITLE DB 'x'\nDB TITLE"), b"x\0");
     assert_eq!(warned(default(), "TITLE CALL it\nit:", 1, "nothing uses"), [0xCD, 3, 0]);
+}
+
+#[test]
+fn a_title_is_whole_where_a_space_would_start_a_remark() {
+    for title in [" TITLE x é", " TITLE é x", " TITLE éé éé é"] {
+        assert_eq!(
+            bytes(default().dialect(Dialect::Sb), format!("{title}\n .DB 1")),
+            [1],
+            "{title}"
+        );
+    }
 }
 
 #[test]

@@ -73,7 +73,7 @@ impl Pass<'_> {
             let mut statement = self.parse(split.code);
             rest = split.rest;
             if statement.takes_rest_of_line(self.rules) {
-                let start = split.code.trim_ascii_end().len() - statement.operands.len();
+                let start = split.code.len() - statement.after_word.len();
                 (statement.operands, rest) = (text[start..].trim_ascii(), None);
             }
             if self.recording.is_some() {
