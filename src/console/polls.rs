@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bank, Cpu};
+use crate::Cpu;
 
 const FIRST_CHECK: u64 = 16;
 const COMPARISONS: u64 = 8;
@@ -17,7 +17,6 @@ const SPIN_T_STATES: u64 = 200;
 const SLEEPS: u64 = 16;
 /// The most polls from one that is judged to the next.
 const LONGEST_GAP: u64 = 256;
-const BANK_SIZE: usize = 1 << 16;
 
 /// A way to ask whether a key is ready.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,12 +115,8 @@ impl Polls {
         self.checked = self.count;
         self.registers = registers(cpu);
         // A program may be at work in one bank while its system polls from another.
-        let banks = (0..).map(Bank::from_index);
-        let banks = banks.take_while(|&bank| cpu.read_bank(bank, u16::MAX, &mut [0]).is_ok());
-        self.memory.resize(banks.clone().count() * BANK_SIZE, 0);
-        for (bank, copy) in banks.zip(self.memory.chunks_mut(BANK_SIZE)) {
-            let _ = cpu.read_bank(bank, 0, copy);
-        }
+        self.memory.clear();
+        cpu.bank_contents().for_each(|bank| self.memory.extend_from_slice(bank));
 
         let reads_at_prompt = self.count >= PROMPT_CHECK && poll.reads && at_prompt;
         let spins = self.count >= SPIN_CHECK
@@ -131,13 +126,9 @@ impl Polls {
     }
 
     fn repeats(&self, cpu: &Cpu) -> bool {
-        const PIECE: usize = 1024;
-        let mut now = [0; PIECE];
+        let mut before = &self.memory[..];
         self.registers == registers(cpu)
-            && (0..).step_by(PIECE).zip(self.memory.chunks(PIECE)).all(|(at, before)| {
-                let bank = Bank::from_index((at / BANK_SIZE) as u32);
-                cpu.read_bank(bank, at as u16, &mut now).is_ok() && now == before
-            })
+            && cpu.bank_contents().all(|bank| before.split_off(..bank.len()) == Some(bank))
     }
 }
 

@@ -87,6 +87,12 @@ impl Cpu {
         self.state.memory.read_bank(bank, offset, buffer)
     }
 
+    /// The bytes of every bank, in order.
+    #[cfg(feature = "cpm")]
+    pub(crate) fn bank_contents(&self) -> impl Iterator<Item = &[u8]> {
+        self.state.memory.contents()
+    }
+
     /// Copies into a bank, mapped or not.
     pub fn write_bank(&mut self, bank: Bank, offset: u16, bytes: &[u8]) -> Result<(), MemoryError> {
         self.state.memory.write_bank(bank, offset, bytes)

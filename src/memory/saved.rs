@@ -22,9 +22,14 @@ pub(crate) struct SavedMemory {
 
 impl Memory {
     pub fn save(&self) -> SavedMemory {
-        let banks = self.banks.iter().map(|extent| self.arena.bytes()[extent.range()].to_vec());
+        let banks = self.contents().map(<[u8]>::to_vec);
         let pages = (0..=u8::MAX).map(|page| self.wiring(page));
         SavedMemory { banks: banks.collect(), pages: pages.collect() }
+    }
+
+    /// The bytes of every bank, in order.
+    pub fn contents(&self) -> impl Iterator<Item = &[u8]> {
+        self.banks.iter().map(|extent| &self.arena.bytes()[extent.range()])
     }
 
     fn wiring(&self, page: u8) -> PageWiring {

@@ -139,3 +139,19 @@ fn function_11_takes_ctrl_s_and_the_key_after_it() {
     assert_eq!([rig.call(11, 0), rig.call(1, 0)], [0, b'y'.into()]);
     assert_eq!(rig.try_call(11, 0).unwrap(), Some(End::Exit));
 }
+
+#[test]
+fn work_in_a_small_bank_is_not_taken_for_waiting() {
+    // Between polls only the count at 4000h changes.
+    let program = assemble(
+        "L: LXI H,0 | XRA A | MVI C,11 | CALL BDOS | LHLD 4000H | INX H | SHLD 4000H \
+         | MOV A,H | CPI 4 | JNZ L | RET",
+    );
+    let mut rig = Rig::new();
+    let Rig { cpu, machine, host, .. } = &mut rig;
+    let bank = cpu.add_bank(0x100).unwrap().at(0);
+    cpu.map(0x4000..=0x40FF, bank, bank).unwrap();
+    machine.load(cpu, &program, "").unwrap();
+    assert_eq!(machine.run(cpu, host).unwrap(), End::Exit);
+    assert_eq!(cpu.peek(0x4001), 4);
+}
