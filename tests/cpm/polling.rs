@@ -147,8 +147,8 @@ fn work_in_a_small_bank_is_not_taken_for_waiting() {
         "L: LXI H,0 | XRA A | MVI C,11 | CALL BDOS | LHLD 4000H | INX H | SHLD 4000H \
          | MOV A,H | CPI 4 | JNZ L | RET",
     );
-    let mut rig = Rig::new();
-    let Rig { cpu, machine, host, .. } = &mut rig;
+    let (cpu, host) = (&mut Cpu::new(Model::I8080), &mut Script::default());
+    let mut machine = Machine::new(Config::new().drive('A', ".")).unwrap();
     let bank = cpu.add_bank(0x100).unwrap().at(0);
     cpu.map(0x4000..=0x40FF, bank, bank).unwrap();
     machine.load(cpu, &program, "").unwrap();
