@@ -166,12 +166,12 @@ impl super::Cpu {
     }
 
     /// The translations made since the last call, if `Tuning::keep_translations` is on.
-    pub fn take_translations(&mut self) -> Vec<crate::Translation> {
+    pub fn take_translations(&mut self) -> Vec<crate::jit::Translation> {
         self.engine.jit(&mut self.state).map(|(jit, _)| jit.take_translations()).unwrap_or_default()
     }
 
     /// Offers a translation that any CPU has made. It is used whenever it holds.
-    pub fn give_translation(&mut self, translation: crate::Translation) {
+    pub fn give_translation(&mut self, translation: crate::jit::Translation) {
         if let Some((jit, state)) = self.engine.jit(&mut self.state) {
             jit.give_translation(state, translation);
         }
