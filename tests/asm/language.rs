@@ -3,7 +3,7 @@
 use jit85::asm::{Dialect, assemble};
 use jit85::program::Program;
 
-use crate::{bytes, default, refused, warned};
+use crate::{bytes, default, dialect, refused, warned};
 
 #[test]
 fn labels_in_every_spelling() {
@@ -201,11 +201,7 @@ fn a_title_is_text() {
 #[test]
 fn a_title_is_whole_where_a_space_would_start_a_remark() {
     for title in [" TITLE x é", " TITLE é x", " TITLE éé éé é"] {
-        assert_eq!(
-            bytes(default().dialect(Dialect::Sb), format!("{title}\n .DB 1")),
-            [1],
-            "{title}"
-        );
+        assert_eq!(bytes(dialect(Dialect::Sb), format!("{title}\n .DB 1")), [1], "{title}");
     }
 }
 

@@ -22,11 +22,17 @@ struct Run {
 
 /// Runs the source on both engines and at several slice lengths, all of which must agree.
 fn run(source: &str, input: &str) -> Run {
+    run_wired(source, input, |_| {})
+}
+
+/// The same, on CPUs that `wire` has prepared.
+fn run_wired(source: &str, input: &str, wire: fn(&mut Cpu)) -> Run {
     let program =
         assemble(&format!("{source}\nCONST: LHLD 1 | MVI L,6 | PCHL\nCOUNTER EQU {COUNTER}"));
     let run_on = |engine, slice: u64| {
         let options = Options::new(Model::I8080).engine(engine).compile(Compile::Sync);
         let (mut cpu, mut host) = (Cpu::with_options(options), Script::new(input));
+        wire(&mut cpu);
         let mut machine = Machine::new(Config::new()).unwrap();
         machine.load(&mut cpu, &program, "").unwrap();
         let mut traps = 0;
@@ -142,16 +148,12 @@ fn function_11_takes_ctrl_s_and_the_key_after_it() {
 
 #[test]
 fn work_in_a_small_bank_is_not_taken_for_waiting() {
-    // Between polls only the count at 4000h changes.
-    let program = assemble(
-        "L: LXI H,0 | XRA A | MVI C,11 | CALL BDOS | LHLD 4000H | INX H | SHLD 4000H \
-         | MOV A,H | CPI 4 | JNZ L | RET",
-    );
-    let (cpu, host) = (&mut Cpu::new(Model::I8080), &mut Script::default());
-    let mut machine = Machine::new(Config::new().drive('A', ".")).unwrap();
-    let bank = cpu.add_bank(0x100).unwrap().at(0);
-    cpu.map(0x4000..=0x40FF, bank, bank).unwrap();
-    machine.load(cpu, &program, "").unwrap();
-    assert_eq!(machine.run(cpu, host).unwrap(), End::Exit);
-    assert_eq!(cpu.peek(0x4001), 4);
+    // Between polls only the counter changes.
+    let source = format!("L: LXI H,0 | XRA A | {STATUS} | {COUNT} | MOV A,H | CPI 4 | JNZ L | RET");
+    let run = run_wired(&source, "", |cpu| {
+        let bank = cpu.add_bank(0x100).unwrap().at(0);
+        cpu.map(COUNTER..=COUNTER + 0xFF, bank, bank).unwrap();
+    });
+    assert_eq!(run.end, End::Exit);
+    assert_eq!(run.cpu.peek(COUNTER + 1), 4);
 }
