@@ -42,13 +42,15 @@ pub struct Tuning {
     pub simplify: bool,
     /// Keep a pair's halves apart where the code ahead uses them apart.
     pub split_pairs: bool,
+    /// Make one access of two to neighbouring bytes.
+    pub join_bytes: bool,
     /// Compute both ways of a short branch that is hard to predict, and select one.
     pub select_branches: bool,
     /// Compile several versions of an opcode that the guest keeps switching.
     pub opcode_variants: bool,
     /// Start a loop past its memory accesses, where the flags are dead.
     pub rotate_loops: bool,
-    /// Compile every access as if it had been seen to trap.
+    /// Compile every access as if it had been seen to trap, and one in four to rewrite code.
     pub expect_traps: bool,
     /// Run Cranelift's IR verifier.
     pub verify_ir: bool,
@@ -79,6 +81,10 @@ pub enum Fault {
     MissedInvalidation,
     /// A byte is loaded from its neighbour's address.
     WrongAddress,
+    /// A word that is made of two bytes has them the wrong way round.
+    SwappedBytes,
+    /// A store that has been seen to leave code as it was is not checked for changing it.
+    Tolerance,
     /// A callback's clock is one T-state late.
     LateCallback,
     /// Loads through a pair go past the end of guest memory.
@@ -108,6 +114,7 @@ impl Default for Tuning {
             forward_memory: true,
             simplify: true,
             split_pairs: true,
+            join_bytes: true,
             rotate_loops: true,
             select_branches: true,
             opcode_variants: true,
@@ -162,3 +169,5 @@ impl Tuning {
 
 /// The most T-states that an engine runs before the run loop looks at the stop handle.
 pub(crate) const MAX_STRETCH: u64 = 1 << 21;
+/// In a slice of so many or fewer, entering and leaving generated code costs more than it saves.
+pub(crate) const SHORT_SLICE: u64 = 119;

@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use jit85::{Bus, Context};
 
 use crate::handle::ContextHandle;
-use crate::pointer::read_sized;
+use crate::pointer::{input, read_sized};
 use crate::status::Outcome;
 
 /// The devices around the CPU. Zero it, set `size`, and fill in the callbacks that you need.
@@ -40,6 +40,14 @@ pub struct BusTable {
     pub inte_changed: Option<extern "C" fn(user: *mut c_void, cx: *mut ContextHandle, enabled: u8)>,
 }
 
+impl BusTable {
+    /// Whether it is null, or has the size of this version's.
+    #[inline(always)]
+    pub(crate) unsafe fn is_surely_valid(table: *const Self) -> bool {
+        input(table.cast::<u32>()).ok().is_none_or(|&size| size as usize == size_of::<Self>())
+    }
+}
+
 pub(crate) struct ForeignBus<'a> {
     table: BusTable,
     context: &'a ContextHandle,
@@ -66,34 +74,42 @@ macro_rules! call {
 }
 
 impl Bus for ForeignBus<'_> {
+    #[inline(always)]
     fn input(&mut self, port: u8, cx: &mut Context) -> u8 {
         call!(self.input(cx, port)).unwrap_or_else(|| ().input(port, cx))
     }
 
+    #[inline(always)]
     fn output(&mut self, port: u8, value: u8, cx: &mut Context) {
         call!(self.output(cx, port, value));
     }
 
+    #[inline(always)]
     fn read(&mut self, address: u16, cx: &mut Context) -> u8 {
         call!(self.read(cx, address)).unwrap_or_else(|| ().read(address, cx))
     }
 
+    #[inline(always)]
     fn write(&mut self, address: u16, value: u8, cx: &mut Context) {
         call!(self.write(cx, address, value));
     }
 
+    #[inline(always)]
     fn acknowledge(&mut self, cx: &mut Context) -> u8 {
         call!(self.acknowledge(cx)).unwrap_or_else(|| ().acknowledge(cx))
     }
 
+    #[inline(always)]
     fn sid(&mut self, cx: &mut Context) -> bool {
         call!(self.sid(cx)).map_or_else(|| ().sid(cx), |level| level != 0)
     }
 
+    #[inline(always)]
     fn sod_changed(&mut self, high: bool, cx: &mut Context) {
         call!(self.sod_changed(cx, high.into()));
     }
 
+    #[inline(always)]
     fn inte_changed(&mut self, enabled: bool, cx: &mut Context) {
         call!(self.inte_changed(cx, enabled.into()));
     }

@@ -66,7 +66,6 @@ impl CpuHandle {
                 self.0.runner.store(0, Ordering::Relaxed);
             }
         }
-        self.lock.favour_this_thread();
         if self.allows_reentry.load(Ordering::Relaxed) {
             self.runner.store(this_thread(), Ordering::Relaxed);
         }
@@ -81,11 +80,25 @@ pub(crate) unsafe fn with_cpu(
     handle: *const CpuHandle,
     body: impl FnOnce(&mut Cpu) -> Outcome,
 ) -> Status {
+    with_lock(handle, false, |_, cpu| body(cpu))
+}
+
+/// The same, with the handle too. `runs` says that `body` runs the CPU.
+#[inline(always)]
+pub(crate) unsafe fn with_lock(
+    handle: *const CpuHandle,
+    runs: bool,
+    body: impl FnOnce(&CpuHandle, &mut Cpu) -> Outcome,
+) -> Status {
     guard(|| {
         // SAFETY: the caller's promise.
         let handle = unsafe { input(handle) }?;
         // SAFETY: this call holds the lock.
-        handle.lock.hold(|| body(unsafe { &mut *handle.cpu.get() }))
+        handle.lock.hold(
+            runs,
+            #[inline(always)]
+            move || body(handle, unsafe { &mut *handle.cpu.get() }),
+        )
     })
 }
 

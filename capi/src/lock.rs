@@ -48,9 +48,28 @@ impl Drop for Held<'_> {
 }
 
 impl Lock {
+    /// `runs` says that `body` runs the CPU.
     #[inline(always)]
-    pub fn hold(&self, body: impl FnOnce() -> Outcome) -> Outcome {
-        let state = if self.take_as_favoured() { &self.own } else { self.take_as_any()? };
+    pub fn hold(&self, runs: bool, body: impl FnOnce() -> Outcome) -> Outcome {
+        if self.take_as_favoured() {
+            Self::holding(&self.own, body)
+        } else {
+            self.hold_as_any(runs, body)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn hold_as_any(&self, runs: bool, body: impl FnOnce() -> Outcome) -> Outcome {
+        let state = self.take_as_any()?;
+        if runs {
+            self.favour_this_thread();
+        }
+        Self::holding(state, body)
+    }
+
+    #[inline(always)]
+    fn holding(state: &AtomicU8, body: impl FnOnce() -> Outcome) -> Outcome {
         let mut held = Held(state, BROKEN);
         let outcome = body();
         held.1 = FREE;
@@ -69,6 +88,7 @@ impl Lock {
         // The run that won the favour may be the one that has called this thread back.
         let is_taken = is_favoured() && self.shared.load(Ordering::Relaxed) == FREE;
         if !is_taken {
+            std::hint::cold_path();
             self.own.store(FREE, Ordering::Relaxed);
         }
         is_taken
@@ -100,7 +120,7 @@ impl Lock {
 
     /// The calling thread must hold the lock.
     #[inline(always)]
-    pub fn favour_this_thread(&self) {
+    fn favour_this_thread(&self) {
         if self.favoured.load(Ordering::Relaxed) == NOT_YET {
             let favoured = if can_order_all_threads() { this_thread() } else { NEVER };
             self.favoured.store(favoured, Ordering::Relaxed);

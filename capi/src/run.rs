@@ -2,13 +2,13 @@
 
 use std::sync::atomic::Ordering;
 
-use jit85::{Bus, Cpu, Stop};
+use jit85::{Cpu, Stop};
 
 use crate::bus::{BusTable, ForeignBus};
 use crate::constants::{ACCESSES, PINS};
-use crate::handle::{CpuHandle, with_cpu, with_either};
+use crate::handle::{CpuHandle, with_cpu, with_either, with_lock};
 use crate::pointer::{input, output};
-use crate::status::{JIT85_ERROR_INTERNAL, Status, guard};
+use crate::status::{JIT85_ERROR_INTERNAL, Outcome, Status, guard};
 
 /// The clock has reached the deadline, or a step is done.
 pub const JIT85_STOP_DEADLINE: u32 = 0;
@@ -38,36 +38,63 @@ pub struct StopReport {
     pub access: u16,
 }
 
+/// `attempt` is the thin way, which spares a step or a short slice the copy of the table.
 #[inline(always)]
 unsafe fn run(
     handle: *mut CpuHandle,
     table: *const BusTable,
     report: *mut StopReport,
-    run: impl FnOnce(&mut Cpu, &mut dyn Bus) -> Stop,
+    attempt: impl FnOnce(&mut Cpu) -> bool,
+    rest: impl FnOnce(&mut Cpu, &mut ForeignBus) -> Stop,
 ) -> Status {
-    with_cpu(handle, |cpu| {
-        let handle = input(handle)?;
-        let mut bus = ForeignBus::new(table, &handle.context)?;
-        let stop = handle.running(|| run(cpu, &mut bus));
-        let (mut address, mut access) = (cpu.registers().pc, 0);
-        let reason = match stop {
-            Stop::Deadline => JIT85_STOP_DEADLINE,
-            Stop::Halted => JIT85_STOP_HALTED,
-            Stop::Breakpoint(_) => JIT85_STOP_BREAKPOINT,
-            Stop::Watchpoint { address: touched, access: how } => {
-                (address, access) = (touched, ACCESSES.number(how) as u16);
-                JIT85_STOP_WATCHPOINT
+    with_lock(
+        handle,
+        true,
+        #[inline(always)]
+        move |handle, cpu| {
+            if BusTable::is_surely_valid(table) && attempt(cpu) {
+                return give_report(report, cpu, Stop::Deadline);
             }
-            Stop::Requested => JIT85_STOP_REQUESTED,
-            Stop::Undocumented(_) => JIT85_STOP_UNDOCUMENTED,
-            Stop::Diverged => JIT85_STOP_DIVERGED,
-            _ => return Err(JIT85_ERROR_INTERNAL),
-        };
-        if let Ok(report) = output(report) {
-            report.write(StopReport { clock: cpu.clock(), reason, address, access });
+            run_with_bus(handle, cpu, table, report, rest)
+        },
+    )
+}
+
+// Cold only for the layout of the thin way.
+#[cold]
+#[inline(never)]
+unsafe fn run_with_bus(
+    handle: &CpuHandle,
+    cpu: &mut Cpu,
+    table: *const BusTable,
+    report: *mut StopReport,
+    run: impl FnOnce(&mut Cpu, &mut ForeignBus) -> Stop,
+) -> Outcome {
+    let mut bus = ForeignBus::new(table, &handle.context)?;
+    let stop = handle.running(|| run(cpu, &mut bus));
+    give_report(report, cpu, stop)
+}
+
+#[inline(always)]
+unsafe fn give_report(report: *mut StopReport, cpu: &Cpu, stop: Stop) -> Outcome {
+    let (mut address, mut access) = (cpu.registers().pc, 0);
+    let reason = match stop {
+        Stop::Deadline => JIT85_STOP_DEADLINE,
+        Stop::Halted => JIT85_STOP_HALTED,
+        Stop::Breakpoint(_) => JIT85_STOP_BREAKPOINT,
+        Stop::Watchpoint { address: touched, access: how } => {
+            (address, access) = (touched, ACCESSES.number(how) as u16);
+            JIT85_STOP_WATCHPOINT
         }
-        Ok(())
-    })
+        Stop::Requested => JIT85_STOP_REQUESTED,
+        Stop::Undocumented(_) => JIT85_STOP_UNDOCUMENTED,
+        Stop::Diverged => JIT85_STOP_DIVERGED,
+        _ => return Err(JIT85_ERROR_INTERNAL),
+    };
+    if let Ok(report) = output(report) {
+        report.write(StopReport { clock: cpu.clock(), reason, address, access });
+    }
+    Ok(())
 }
 
 /// Runs to the first instruction boundary at or past `deadline`, an absolute clock value, unless
@@ -82,7 +109,8 @@ pub unsafe extern "C" fn jit85_run_until(
     deadline: u64,
     stop: *mut StopReport,
 ) -> Status {
-    run(cpu, bus, stop, |cpu, bus| cpu.run_until(bus, deadline))
+    let attempt = move |cpu: &mut Cpu| cpu.try_run_until(deadline);
+    run(cpu, bus, stop, attempt, move |cpu, bus| cpu.run_until_on(bus, deadline))
 }
 
 /// Executes one instruction or interrupt entry, even at a breakpoint. `bus` and `stop` may be NULL.
@@ -92,7 +120,7 @@ pub unsafe extern "C" fn jit85_step(
     bus: *const BusTable,
     stop: *mut StopReport,
 ) -> Status {
-    run(cpu, bus, stop, Cpu::step)
+    run(cpu, bus, stop, Cpu::try_step, |cpu, bus| cpu.step_on(bus))
 }
 
 /// Ends the run within about two million T-states, or the next run at once. Any thread or signal

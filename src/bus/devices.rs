@@ -66,3 +66,22 @@ pub trait Bus {
 }
 
 impl Bus for () {}
+
+/// A bus as the engines take it. They are compiled once for `dyn Bus`, and once more for the C API's
+/// table of callbacks, which would otherwise be two indirect calls away.
+pub(crate) trait Wired: Bus {
+    /// For work that is too rare to compile twice.
+    fn erased(&mut self) -> &mut dyn Bus;
+}
+
+impl<B: Bus> Wired for B {
+    fn erased(&mut self) -> &mut dyn Bus {
+        self
+    }
+}
+
+impl Wired for dyn Bus + '_ {
+    fn erased(&mut self) -> &mut dyn Bus {
+        self
+    }
+}

@@ -9,3 +9,4 @@ pub(crate) mod signals;
 pub use context::Context;
 pub(crate) use cpu_state::{Boundary, CpuState, MAX_CLOCK};
 pub use devices::Bus;
+pub(crate) use devices::Wired;

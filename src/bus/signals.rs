@@ -8,7 +8,7 @@ use crate::memory::{Access, Backing};
 
 /// Reads a byte of data whose mark has a trap.
 #[inline(always)]
-pub(crate) fn read(bus: &mut dyn Bus, cx: &mut Context, address: u16) -> u8 {
+pub(crate) fn read(bus: &mut (impl Bus + ?Sized), cx: &mut Context, address: u16) -> u8 {
     watch(cx, address, Access::Read);
     if cx.state.memory.readable(address).is_some() {
         std::hint::cold_path();
@@ -19,7 +19,12 @@ pub(crate) fn read(bus: &mut dyn Bus, cx: &mut Context, address: u16) -> u8 {
 
 /// Writes a byte whose mark is set. Returns whether that changed translated code.
 #[inline(always)]
-pub(crate) fn write(bus: &mut dyn Bus, cx: &mut Context, address: u16, value: u8) -> bool {
+pub(crate) fn write(
+    bus: &mut (impl Bus + ?Sized),
+    cx: &mut Context,
+    address: u16,
+    value: u8,
+) -> bool {
     watch(cx, address, Access::Write);
     let backing = cx.state.memory.backing(Access::Write, address);
     if backing.is_device() {
@@ -53,7 +58,12 @@ fn watch(cx: &mut Context, address: u16, access: Access) {
 
 /// Sets or clears IE, after so many whole instructions.
 #[inline]
-pub(crate) fn set_inte(bus: &mut dyn Bus, cx: &mut Context, instructions: u64, enabled: bool) {
+pub(crate) fn set_inte(
+    bus: &mut (impl Bus + ?Sized),
+    cx: &mut Context,
+    instructions: u64,
+    enabled: bool,
+) {
     let changed = std::mem::replace(&mut cx.state.interrupts.enabled, enabled) != enabled;
     if enabled {
         cx.state.interrupts.held_at = Some(instructions + 1);
@@ -66,13 +76,13 @@ pub(crate) fn set_inte(bus: &mut dyn Bus, cx: &mut Context, instructions: u64, e
 
 /// The byte that RIM reads.
 #[inline]
-pub(crate) fn rim(bus: &mut dyn Bus, cx: &mut Context) -> u8 {
+pub(crate) fn rim(bus: &mut (impl Bus + ?Sized), cx: &mut Context) -> u8 {
     let sid = bus.sid(cx);
     cx.state.interrupts.rim(sid)
 }
 
 #[inline]
-pub(crate) fn sim(bus: &mut dyn Bus, cx: &mut Context, byte: u8) {
+pub(crate) fn sim(bus: &mut (impl Bus + ?Sized), cx: &mut Context, byte: u8) {
     let before = cx.state.interrupts.sod;
     cx.state.interrupts.sim(byte);
     cx.state.notice_interrupts();

@@ -3,7 +3,7 @@
 #[cfg(feature = "jit")]
 use super::verify::Verifier;
 use super::{Divergence, Engine, Options};
-use crate::bus::{Bus, CpuState};
+use crate::bus::{Bus, CpuState, Wired};
 use crate::interp;
 #[cfg(feature = "jit")]
 use crate::jit::Jit;
@@ -45,15 +45,27 @@ impl Executor {
 
     /// Does what [`interp::run`] does. Returns false if the engines have just disagreed.
     #[inline(always)]
-    pub fn execute(&mut self, state: &mut CpuState, bus: &mut dyn Bus) -> bool {
+    pub fn execute(&mut self, state: &mut CpuState, bus: &mut (impl Wired + ?Sized)) -> bool {
         match self {
             #[cfg(feature = "jit")]
             Self::Jit(jit) if !jit.declines(state) => jit.execute(state, bus),
             #[cfg(feature = "jit")]
-            Self::Verify(verifier) => return verifier.execute(state, bus),
+            Self::Verify(verifier) => return verifier.execute(state, bus.erased()),
             _ => interp::run(state, bus, None),
         }
         true
+    }
+
+    /// Whether it leaves every short slice to the plain interpreter.
+    #[inline]
+    pub fn declines_short_slices(&self) -> bool {
+        match self {
+            Self::Interpreter { .. } => true,
+            #[cfg(feature = "jit")]
+            Self::Jit(jit) => jit.is_governed(),
+            #[cfg(feature = "jit")]
+            Self::Verify(_) => false,
+        }
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ mod handles;
 mod interrupt_state;
 mod memory;
 mod options;
+mod plain;
 mod run;
 mod snapshot;
 mod stop;
@@ -26,6 +27,7 @@ use handles::Mailbox;
 pub use handles::{PinHandle, StopHandle};
 pub use interrupt_state::InterruptState;
 pub use options::{Compile, Engine, Options};
+use plain::Tracked;
 use run::Reported;
 pub use snapshot::Snapshot;
 pub use stop::Stop;
@@ -48,7 +50,7 @@ use crate::stats::Stats;
 /// assert_eq!((cpu.registers().a, cpu.clock()), (42, 19));
 /// ```
 pub struct Cpu {
-    state: CpuState,
+    state: Tracked,
     engine: Executor,
     mailbox: Mailbox,
     reported: Reported,
@@ -69,7 +71,7 @@ impl Cpu {
         let state = CpuState::new(options.model);
         Self {
             engine: Executor::new(&options, &state),
-            state,
+            state: Tracked::new(state),
             mailbox: Mailbox::default(),
             reported: Reported::default(),
             armed: Armed::new(),
@@ -77,6 +79,7 @@ impl Cpu {
     }
 
     /// The processor that this is.
+    #[inline]
     pub fn model(&self) -> Model {
         self.state.model
     }
@@ -112,7 +115,8 @@ impl Cpu {
         let clock = self.state.clock;
         self.state.clock = clock.saturating_add(t_states).min(MAX_CLOCK).max(clock);
         if self.state.clock != clock {
-            self.state.interrupts.stalled(self.state.model);
+            let model = self.model();
+            self.state.interrupts.stalled(model);
         }
     }
 
@@ -129,7 +133,8 @@ impl Cpu {
     /// ```
     #[inline]
     pub fn set_pin(&mut self, pin: Pin, high: bool) {
-        self.state.interrupts.set_level(self.state.model, pin, high);
+        let model = self.model();
+        self.state.interrupts.set_level(model, pin, high);
     }
 
     /// The level that an interrupt input was last given.

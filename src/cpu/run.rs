@@ -1,7 +1,7 @@
 //! The run loop: everything that happens between instructions, once for all engines.
 
 use super::{Cpu, Stop};
-use crate::bus::{Bus, MAX_CLOCK};
+use crate::bus::{Bus, MAX_CLOCK, Wired};
 use crate::interp;
 use crate::trail::{Follower, Step};
 use crate::tuning::MAX_STRETCH;
@@ -49,9 +49,45 @@ impl Cpu {
     /// ```
     #[inline]
     pub fn run_until(&mut self, bus: &mut dyn Bus, deadline: u64) -> Stop {
+        if self.try_run_until(deadline) { Stop::Deadline } else { self.run_erased(bus, deadline) }
+    }
+
+    /// Executes one instruction, or one interrupt entry, even at a breakpoint. A halted CPU with
+    /// no interrupt due stays as it is. With one due, the step covers waking and the entry.
+    #[inline]
+    pub fn step(&mut self, bus: &mut dyn Bus) -> Stop {
+        if self.try_step() { Stop::Deadline } else { self.step_erased(bus) }
+    }
+
+    /// [`Cpu::run_until`], with the engines compiled for this bus in the caller's crate.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn run_until_on(&mut self, bus: &mut impl Bus, deadline: u64) -> Stop {
+        self.run_wired(bus, deadline)
+    }
+
+    /// The same for [`Cpu::step`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn step_on(&mut self, bus: &mut impl Bus) -> Stop {
+        self.step_wired(bus)
+    }
+
+    #[inline(never)]
+    fn run_erased(&mut self, bus: &mut dyn Bus, deadline: u64) -> Stop {
+        self.run_wired(bus, deadline)
+    }
+
+    #[inline(never)]
+    fn step_erased(&mut self, bus: &mut dyn Bus) -> Stop {
+        self.step_wired(bus)
+    }
+
+    #[inline(always)]
+    fn run_wired(&mut self, bus: &mut (impl Wired + ?Sized), deadline: u64) -> Stop {
         let (first, is_calm) = (self.begin(deadline), self.is_calm());
-        let state = &mut self.state;
-        // A short slice in which nothing happens needs no round of the loop.
+        let state = &mut *self.state;
+        // A slice in which nothing happens needs no round of the loop.
         if is_calm && state.clock < state.deadline && !state.stops_before_next() {
             state.limit = state.deadline.min(state.clock + MAX_STRETCH);
             if !self.engine.execute(state, bus) {
@@ -64,12 +100,10 @@ impl Cpu {
         self.drive_unheard(bus, deadline, first)
     }
 
-    /// Executes one instruction, or one interrupt entry, even at a breakpoint. A halted CPU with
-    /// no interrupt due stays as it is. With one due, the step covers waking and the entry.
-    #[inline]
-    pub fn step(&mut self, bus: &mut dyn Bus) -> Stop {
+    #[inline(always)]
+    fn step_wired(&mut self, bus: &mut (impl Wired + ?Sized)) -> Stop {
         if !self.is_calm() || self.state.clock >= MAX_CLOCK || self.engine.verifies() {
-            return self.step_with_care(bus);
+            return self.step_with_care(bus.erased());
         }
         let deadline = self.state.clock + 1;
         let first = self.begin(deadline);
@@ -93,7 +127,7 @@ impl Cpu {
         }
         let start = self.state.clock + u64::from(interrupts.wake_up);
         self.pass_next_stop();
-        self.run_until(bus, start + 1)
+        self.run_erased(bus, start + 1)
     }
 
     #[inline(always)]
@@ -137,7 +171,7 @@ impl Cpu {
     /// Begins a run, and returns the instruction count.
     #[inline(always)]
     fn begin(&mut self, deadline: u64) -> u64 {
-        let state = &mut self.state;
+        let state = &mut *self.state;
         state.registers.flags = state.registers.flags.on(state.model);
         state.deadline = deadline.min(MAX_CLOCK);
         // Only a callback's panic leaves these.
@@ -146,7 +180,12 @@ impl Cpu {
     }
 
     #[inline(never)]
-    fn drive_unheard(&mut self, bus: &mut dyn Bus, deadline: u64, first: u64) -> Stop {
+    fn drive_unheard(
+        &mut self,
+        bus: &mut (impl Wired + ?Sized),
+        deadline: u64,
+        first: u64,
+    ) -> Stop {
         self.drive(bus, deadline, first, Audience::Nobody)
     }
 
@@ -154,7 +193,7 @@ impl Cpu {
     #[inline(always)]
     fn drive(
         &mut self,
-        bus: &mut dyn Bus,
+        bus: &mut (impl Wired + ?Sized),
         deadline: u64,
         first: u64,
         mut audience: Audience,
@@ -180,7 +219,7 @@ impl Cpu {
                 return stop;
             }
 
-            let state = &mut self.state;
+            let state = &mut *self.state;
             state.limit = state.deadline.min(start.clock + MAX_STRETCH);
             // An interrupt that asks but is not due waits for just this instruction.
             let is_quiet = state.interrupts.asking().is_none();
@@ -191,13 +230,13 @@ impl Cpu {
                     }
                     true
                 }
-                Audience::Follower(it) if is_quiet => self.engine.follow(state, bus, *it),
+                Audience::Follower(it) if is_quiet => self.engine.follow(state, bus.erased(), *it),
                 _ => false,
             };
             let step = match interrupt {
                 _ if has_run => continue,
-                Some(pin) => interp::interrupt(state, bus, pin),
-                None => interp::step(state, bus, None).0,
+                Some(pin) => interp::interrupt(state, bus.erased(), pin),
+                None => interp::step(state, bus.erased(), None).0,
             };
             match &mut audience {
                 Audience::Nobody => {}
@@ -210,7 +249,7 @@ impl Cpu {
     /// Lets a halted CPU's time pass. Unless this stops the run, the clock is then at the start of
     /// the entry or has reached the deadline.
     fn wait_in_halt(&mut self, may_idle: bool) -> Option<Stop> {
-        let state = &mut self.state;
+        let state = &mut *self.state;
         let available = state.deadline.saturating_sub(state.clock);
         if state.interrupts.due(state.instructions).is_some() {
             state.clock += state.interrupts.wake(available);
@@ -237,7 +276,7 @@ impl Cpu {
 
     /// Whether nothing but an instruction can come next.
     #[inline(always)]
-    fn is_calm(&self) -> bool {
+    pub(super) fn is_calm(&self) -> bool {
         !(self.has_requests() | self.state.interrupts.halted)
             && self.state.interrupts.asking().is_none()
     }

@@ -4,6 +4,15 @@ use bytemuck::Zeroable;
 
 use crate::isa::{Condition, Operation};
 
+/// Why a data access was not plain, if compiled code would meet that again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trap {
+    /// A store of the byte that translated code has there already.
+    Rewrite,
+    /// A device, a watchpoint or address 0.
+    Other,
+}
+
 /// The history of one address.
 #[derive(Clone, Copy, Debug, Zeroable)]
 pub(crate) struct Site {
@@ -20,8 +29,8 @@ pub(crate) struct Site {
     pub dormant: u8,
     /// The active regions that have this instruction. It may wrap.
     pub in_regions: u8,
-    /// How often the data access here was not plain.
-    pub traps: u8,
+    /// How often the data access here met each [`Trap`].
+    pub traps: [u8; 2],
     /// Arrivals here by a branch.
     pub heat: u16,
 }
@@ -78,10 +87,10 @@ impl BranchCounts {
         operation: Operation,
         from: u16,
         to: Option<u16>,
-        trapped: bool,
+        trap: Option<Trap>,
     ) -> bool {
-        if trapped {
-            let traps = &mut self.site(from).traps;
+        if let Some(trap) = trap {
+            let traps = &mut self.site(from).traps[trap as usize];
             *traps = traps.saturating_add(1);
         }
         let Some(condition) = operation.condition() else { return false };

@@ -1,5 +1,6 @@
 //! The machine cycles of one instruction, in the order and at the times of the real bus.
 
+use super::branch_counts::Trap;
 use crate::bus::{Boundary, Bus, Context, CpuState, signals};
 use crate::isa::{CYCLE, DATA_PHASE, Model};
 use crate::memory::{Access, CodePage};
@@ -15,49 +16,35 @@ pub(super) const PAGED: Assumption = 1;
 pub(super) const ANY: Assumption = 2;
 
 /// The interpreter at work. Every method is inlined, so that its fields stay in native registers.
-pub(super) struct Core<'a, const MEMORY: Assumption> {
+pub(super) struct Core<'a, const MEMORY: Assumption, B: ?Sized> {
     pub cpu: &'a mut CpuState,
-    pub bus: &'a mut dyn Bus,
+    pub bus: &'a mut B,
     pub model: Model,
-    /// Where the instruction began.
+    /// Where the instruction began, later by its wait states so far.
     pub start: Boundary,
     pub pc: u16,
     /// The page of the instruction, if that is taken for granted.
     pub page: CodePage,
     /// T-states of the instruction's cycles so far, without wait states.
     pub spent: u8,
-    pub waits: u64,
     /// A device supplies the instruction, and PC stands still.
     pub acknowledging: bool,
     /// The bytes fetched, the last in the lowest place.
     pub fetched: u32,
-    /// A data access was not plain, for a reason that compiled code would meet again.
-    pub trapped: bool,
+    pub trap: Option<Trap>,
 }
 
-impl<'a, const MEMORY: Assumption> Core<'a, MEMORY> {
+impl<'a, const MEMORY: Assumption, B: Bus + ?Sized> Core<'a, MEMORY, B> {
     #[inline(always)]
-    pub fn new(cpu: &'a mut CpuState, bus: &'a mut dyn Bus, model: Model, start: Boundary) -> Self {
-        let (pc, page, acknowledging, trapped) = (start.pc, CodePage::NONE, false, false);
-        Self {
-            cpu,
-            bus,
-            model,
-            start,
-            pc,
-            page,
-            spent: 0,
-            waits: 0,
-            acknowledging,
-            fetched: 0,
-            trapped,
-        }
+    pub fn new(cpu: &'a mut CpuState, bus: &'a mut B, model: Model, start: Boundary) -> Self {
+        let (pc, page, acknowledging, trap) = (start.pc, CodePage::NONE, false, None);
+        Self { cpu, bus, model, start, pc, page, spent: 0, acknowledging, fetched: 0, trap }
     }
 
     /// The clock at the start of the next machine cycle.
     #[inline(always)]
     pub fn now(&self) -> u64 {
-        self.start.clock + u64::from(self.spent) + self.waits
+        self.start.clock + u64::from(self.spent)
     }
 
     /// Ends an instruction of `t_states`, which covers any cycles that leave the bus idle.
@@ -66,21 +53,21 @@ impl<'a, const MEMORY: Assumption> Core<'a, MEMORY> {
         self.spent = t_states;
         let instructions = self.start.instructions + 1;
         self.start = Boundary { pc: self.pc, clock: self.now(), instructions };
-        (self.spent, self.waits) = (0, 0);
+        self.spent = 0;
     }
 
     /// Does something that may call the bus, `offset` T-states from now.
     #[inline(always)]
-    pub fn call<T>(&mut self, offset: u64, act: impl FnOnce(&mut dyn Bus, &mut Context) -> T) -> T {
+    pub fn call<T>(&mut self, offset: u64, act: impl FnOnce(&mut B, &mut Context) -> T) -> T {
         (self.cpu.access_clock, self.cpu.waits) = (self.now() + offset, 0);
         let result = act(self.bus, Context::of(self.cpu));
-        self.waits += self.cpu.waits;
+        self.start.clock += self.cpu.waits;
         result
     }
 
     #[inline(always)]
     pub fn set_inte(&mut self, enabled: bool) {
-        let instructions = self.start.instructions;
+        let instructions = self.cpu.instructions;
         self.call(0, |bus, cx| signals::set_inte(bus, cx, instructions, enabled));
     }
 
@@ -101,7 +88,7 @@ impl<'a, const MEMORY: Assumption> Core<'a, MEMORY> {
                 Some(_) => memory.peek(address),
                 None => self.call(DATA_PHASE, |bus, cx| bus.read(address, cx)),
             };
-            self.waits += u64::from(waits);
+            self.start.clock += u64::from(waits);
             byte
         };
         self.skip_byte();
@@ -134,8 +121,12 @@ impl<'a, const MEMORY: Assumption> Core<'a, MEMORY> {
         } else if MEMORY == PAGED || memory.is_plain(Access::Read, address) {
             memory.peek(address)
         } else {
-            self.trapped = true;
-            self.call(DATA_PHASE, |bus, cx| signals::read(bus, cx, address))
+            self.trap = Some(Trap::Other);
+            self.call(
+                DATA_PHASE,
+                #[inline(always)]
+                |bus, cx| signals::read(bus, cx, address),
+            )
         };
         self.spent += CYCLE;
         value
@@ -149,9 +140,15 @@ impl<'a, const MEMORY: Assumption> Core<'a, MEMORY> {
         } else if MEMORY == PAGED || memory.is_plain(Access::Write, address) {
             memory.store_plain(address, value);
         } else {
+            let trap = if memory.traps_writes(address) { Trap::Other } else { Trap::Rewrite };
             // Code that changes stops being translated, so that trap goes away by itself.
-            self.trapped |=
-                !self.call(DATA_PHASE, |bus, cx| signals::write(bus, cx, address, value));
+            if !self.call(
+                DATA_PHASE,
+                #[inline(always)]
+                |bus, cx| signals::write(bus, cx, address, value),
+            ) {
+                self.trap = Some(trap);
+            }
         }
         self.spent += CYCLE;
     }

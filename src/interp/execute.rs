@@ -6,11 +6,11 @@
 
 use super::alu;
 use super::cycles::{Assumption, Core};
-use crate::bus::signals;
+use crate::bus::{Bus, signals};
 use crate::isa::{CYCLE, Condition, DATA_PHASE, Opcode, Operand, Operation, Pair, StackPair};
 use crate::state::{Flag, Flags};
 
-impl<const MEMORY: Assumption> Core<'_, MEMORY> {
+impl<const MEMORY: Assumption, B: Bus + ?Sized> Core<'_, MEMORY, B> {
     /// Executes the instruction whose opcode has just been fetched. Returns false for a branch
     /// that is not taken.
     #[inline(always)]

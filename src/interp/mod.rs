@@ -5,6 +5,7 @@
 
 mod alu;
 mod branch_counts;
+mod careful;
 mod cycles;
 mod execute;
 mod run;
@@ -12,6 +13,7 @@ mod single;
 mod threaded;
 
 #[cfg(feature = "jit")]
-pub(crate) use branch_counts::{BranchCounts, Site};
+pub(crate) use branch_counts::{BranchCounts, Site, Trap};
 pub(crate) use run::{run, run_one};
 pub(crate) use single::{interrupt, step};
+pub(crate) use threaded::run_plain;

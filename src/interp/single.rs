@@ -22,7 +22,7 @@ pub(crate) fn step(
 /// Takes an interrupt.
 pub(crate) fn interrupt(cpu: &mut CpuState, bus: &mut dyn Bus, pin: Pin) -> Step {
     let (model, start, entry) = (cpu.model, cpu.boundary(), cpu.interrupts.accept(pin));
-    let mut core = Core::<ANY>::new(cpu, bus, model, start);
+    let mut core = Core::<ANY, _>::new(cpu, bus, model, start);
     core.set_inte(false);
     let instruction = match entry {
         Interrupt::Vector(vector) => {
@@ -50,7 +50,10 @@ fn account(
 }
 
 #[inline(never)]
-fn execute_one(mut core: Core<ANY>, branches: Option<&mut BranchCounts>) -> (Instruction, bool) {
+fn execute_one(
+    mut core: Core<ANY, dyn Bus + '_>,
+    branches: Option<&mut BranchCounts>,
+) -> (Instruction, bool) {
     let from = core.pc;
     let opcode = Opcode::of(core.model, core.next_byte());
     let from_memory = !core.acknowledging && opcode.length == 3;
@@ -63,7 +66,7 @@ fn execute_one(mut core: Core<ANY>, branches: Option<&mut BranchCounts>) -> (Ins
         bytes[2] = third;
     }
     let note = |branches: &mut BranchCounts| {
-        branches.note(opcode.operation, from, taken.then_some(core.pc), core.trapped)
+        branches.note(opcode.operation, from, taken.then_some(core.pc), core.trap)
     };
     (Instruction::decode(core.model, bytes), branches.is_some_and(note))
 }

@@ -13,13 +13,13 @@ use crate::isa::{Model, Opcode, Pointer, Traffic};
 use crate::memory::{Access, CodePage, Layout};
 
 /// T-states until the handlers return. Rust does not promise those jumps, so this bounds the stack.
-const CHAIN: u64 = if cfg!(optimised) { 2048 } else { 1 };
+pub(super) const CHAIN: u64 = if cfg!(optimised) { 2048 } else { 1 };
 /// Handlers keep the T-states left above this many bits, and count instructions down in those.
 const COUNT_BITS: u32 = 16;
 
 /// Why the handlers returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pause {
+pub(crate) enum Pause {
     /// Their time is up, or a breakpoint or another page is next.
     Look,
     /// The next instruction is not plain.
@@ -39,19 +39,21 @@ type Handler = fn(&mut CpuState, &mut Chain, u16, CodePage, i64) -> (i64, Pause)
 
 /// Executes plain instructions, for `t_states` at the most but for the last of them.
 #[inline(always)]
-pub(super) fn run_plain(
+pub(crate) fn run_plain(
     cpu: &mut CpuState,
     branches: Option<&mut BranchCounts>,
     t_states: u64,
 ) -> Pause {
-    const HANDLERS: [[&[[Handler; 256]; 2]; 2]; 2] = [
+    // Not a constant, for which every crate that inlines this would compile the handlers again.
+    static HANDLERS: [[[[Handler; 256]; 2]; 2]; 2] = [
         [Variant::<true, PAGED>::HANDLERS, Variant::<true, FLAT>::HANDLERS],
         [Variant::<false, PAGED>::HANDLERS, Variant::<false, FLAT>::HANDLERS],
     ];
     let pc = cpu.registers.pc;
     let Some(page) = cpu.memory.plain_code_page(pc) else { return Pause::NotPlain };
-    let is_flat = cpu.memory.layout() == Layout { flat: true, traps_reads: false };
-    let by_counting = HANDLERS[usize::from(cpu.model == Model::I8080)][usize::from(is_flat)];
+    // For a single instruction, the page tables take less time than asking.
+    let is_flat = t_states > 1 && cpu.memory.layout() == Layout { flat: true, traps_reads: false };
+    let by_counting = &HANDLERS[usize::from(cpu.model == Model::I8080)][usize::from(is_flat)];
     let handlers = &by_counting[usize::from(branches.is_some())];
     let budget = ((t_states.min(CHAIN) as i64) << COUNT_BITS) - 1;
     let first = handlers[usize::from(cpu.memory.fetch(page, pc))];
@@ -67,7 +69,7 @@ struct Variant<const IS_8085: bool, const MEMORY: Assumption>;
 impl<const IS_8085: bool, const MEMORY: Assumption> Variant<IS_8085, MEMORY> {
     const MODEL: Model = if IS_8085 { Model::I8085 } else { Model::I8080 };
     /// Those that count nothing, and those that count branches.
-    const HANDLERS: &[[Handler; 256]; 2] = &seq_macro::seq!(N in 0..=255 {
+    const HANDLERS: [[Handler; 256]; 2] = seq_macro::seq!(N in 0..=255 {
         [[#(Self::handle::<N, false>,)*], [#(Self::counting::<N>(),)*]]
     });
 
@@ -96,7 +98,7 @@ impl<const IS_8085: bool, const MEMORY: Assumption> Variant<IS_8085, MEMORY> {
         let left = left - ((next.clock as i64) << COUNT_BITS | 1);
         if COUNTS
             && let Some(branches) = &mut chain.branches
-            && branches.note(opcode.operation, pc, taken.then_some(next.pc), false)
+            && branches.note(opcode.operation, pc, taken.then_some(next.pc), None)
         {
             return pause(cpu, next.pc, left, Pause::Arrival);
         }
@@ -154,7 +156,7 @@ impl<const IS_8085: bool, const MEMORY: Assumption> Variant<IS_8085, MEMORY> {
     #[cfg_attr(optimised, inline(always))]
     fn execute(opcode: &Opcode, cpu: &mut CpuState, pc: u16, page: CodePage) -> (Boundary, bool) {
         let (no_bus, start) = (&mut (), Boundary { pc, clock: 0, instructions: 0 });
-        let mut core = Core { page, ..Core::<MEMORY>::new(cpu, no_bus, Self::MODEL, start) };
+        let mut core = Core { page, ..Core::<MEMORY, _>::new(cpu, no_bus, Self::MODEL, start) };
         core.skip_byte();
         let taken = core.execute(opcode);
         (core.start, taken)

@@ -1,19 +1,20 @@
 //! The state that generated code shares with Rust, at the start of the memory arena.
 //!
-//! BC, DE, HL, SP and the budget travel between regions in native registers. The accumulator and
-//! the flags travel in *slots* of the frame, each in the form that is cheapest to produce:
+//! BC, DE, HL, SP and the budget travel between regions in native registers, and SP with any bits
+//! above its sixteen. The accumulator and the flags travel in *slots* of the frame, each in the form
+//! that is cheapest to produce:
 //!
 //! ```text
 //! slot    holds                            so that
 //! Result  the last result                  Z = low byte is 0; S = bit 7 or 8; P = even parity
 //! Carry   0 or 1
-//! Half    x ^ y ^ sum                      AC = bit 4
+//! Half    x ^ y                            AC = bit 4 of Half ^ Result
 //! Over    the sum of the signed operands   V = bit 7 ^ bit 8
 //! K       that sum, or an unwrapped pair   K = bit 16
 //! ```
 //!
 //! No byte is both zero and negative, but POP PSW can say so. Bits 8 and 9 of `Result` are
-//! there to spell such combinations.
+//! there to spell such combinations, and leave bit 4 clear.
 
 use std::mem::offset_of;
 
@@ -52,8 +53,8 @@ pub(super) struct Frame {
     /// With `Tuning::check_bounds`: whether an access has been out of them, and the arena's size.
     pub strayed: u8,
     pub arena_bytes: u64,
-    /// The Rust function for each kind of [`CallOut`](super::abi::CallOut).
-    pub call_outs: [u64; 8],
+    /// A table of the Rust function for each kind of [`CallOut`](super::abi::CallOut).
+    pub call_outs: u64,
     /// S, Z and P by `Result`, and the other way round by PSW.
     pub flags_of_result: [u8; 1024],
     pub result_of_flags: [u16; 256],
@@ -72,8 +73,8 @@ pub(super) enum Exit {
     Budget,
     /// The next instruction needs the interpreter.
     Interpret,
-    /// The same, because a check for a run of stack accesses failed.
-    StackGuard,
+    /// The same, because one check for several accesses failed.
+    Guard,
     /// The same, because its opcode is none of those that were compiled.
     Opcode,
     /// A callback did something that the dispatcher must see, or has panicked.
@@ -87,7 +88,7 @@ impl Exit {
         Self::Missing,
         Self::Budget,
         Self::Interpret,
-        Self::StackGuard,
+        Self::Guard,
         Self::Opcode,
         Self::Attention,
         Self::Template,
@@ -199,7 +200,7 @@ impl Frame {
         (registers.a, registers.sp) = (self.a, sp as u16);
         let psw = self.flags_of_result[usize::from(self.result & 0x3FF)]
             | self.carry
-            | self.half & Flag::AuxiliaryCarry as u8
+            | (self.half ^ self.result as u8) & Flag::AuxiliaryCarry as u8
             | (self.over >> 6 ^ self.over >> 7) as u8 & Flag::Overflow as u8
             | (self.k >> 11) as u8 & Flag::K as u8;
         registers.flags = Flags::from_bits(psw).on(model);

@@ -6,16 +6,17 @@
 //! Each tier also has a fixed cost, so it waits until the program has run for about as long.
 //!
 //! ```text
-//! instructions   0 ──────── 65,536 ────────── 1 million ──────────────────── 32 million ─────▶
+//! instructions   0 ──────── 65,536 ────────── 1 million ───────────────────── 8 million ─────▶
 //!                interpret  make templates    Cranelift where they cannot    Cranelift where hot
 //! ```
 
 use super::translation::Tier;
+use crate::tuning::SHORT_SLICE;
 
-/// In a shorter slice, entering and leaving generated code costs more than it saves.
-const SHORTEST_SLICE: u64 = 120;
-/// A trip through the dispatcher takes about as long as interpreting this many instructions.
-const TRIP_COST: u64 = 12;
+/// A trip through the dispatcher takes about as long as interpreting this many instructions. They are
+/// fewer where slices cut a program anywhere, which slows the interpreter too.
+const TRIP_COST: u64 = 16;
+const TRIP_COST_IN_SHORT_SLICES: u64 = 10;
 /// The trips over which profit is judged.
 const WINDOW: u64 = 4096;
 /// The most guest instructions that a program may have translated at once, by each tier.
@@ -32,7 +33,7 @@ const BACKGROUND_DISCOUNT: i64 = 16;
 /// The instructions before each of the steps above.
 const BEFORE_TEMPLATES: u64 = 1 << 16;
 const BEFORE_CRANELIFT: u64 = 1 << 20;
-const BEFORE_SURVEYS: u64 = 1 << 25;
+const BEFORE_SURVEYS: u64 = 1 << 23;
 /// The range of T-states between checks of the budget.
 const SPACINGS: [u32; 2] = [32, 1024];
 
@@ -100,7 +101,7 @@ impl Governor {
     /// Whether to leave a slice of this length to the plain interpreter.
     #[inline(always)]
     pub fn declines(&self, slice: u64, instructions: u64) -> bool {
-        slice < SHORTEST_SLICE || self.rests(instructions)
+        slice <= SHORT_SLICE || self.rests(instructions)
     }
 
     #[inline(always)]
@@ -160,22 +161,23 @@ impl Governor {
 
     /// One part in so many of the templates' time is surveyed, once the program is old enough.
     pub fn survey_share(&self, in_background: bool) -> Option<u64> {
-        (self.age >= BEFORE_SURVEYS).then_some(if in_background { 64 } else { 128 })
+        (self.age >= BEFORE_SURVEYS).then_some(if in_background { 32 } else { 128 })
     }
 
     #[cold]
     fn judge(&mut self, now: Progress) {
-        const COST: u64 = WINDOW * TRIP_COST;
+        let cost =
+            WINDOW * if self.has_short_slices() { TRIP_COST_IN_SHORT_SLICES } else { TRIP_COST };
         let began = std::mem::replace(&mut self.window_began, now);
         self.trips = 0;
         let (gain, window) = (now.compiled - began.compiled, now.all.saturating_sub(began.all));
         // A loss that is small beside all the interpreting is the price of finding hot code.
-        if gain + window / 16 >= COST {
+        if gain + window / 16 >= cost {
             return self.backoff = 1;
         }
         // It may be templates that do not pay.
         self.age = self.age.max(BEFORE_SURVEYS);
-        let window = window.max(COST);
+        let window = window.max(cost);
         self.rest = (window * self.backoff, now.all);
         self.window_began.all += self.rest.0;
         self.backoff = (self.backoff * 2).min(128);
@@ -228,7 +230,7 @@ mod tests {
         };
         assert_eq!(after(500_000), ([true, false], false));
         assert_eq!(after(2_000_000), ([true, true], false));
-        assert_eq!(after(40_000_000), ([true, true], true));
+        assert_eq!(after(10_000_000), ([true, true], true));
     }
 
     #[test]

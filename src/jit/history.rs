@@ -11,12 +11,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::interp::BranchCounts;
+use crate::interp::{BranchCounts, Trap};
 use crate::memory::{Backing, Memory};
 
 /// Values remembered for one opcode.
 const MAX_OPCODES: usize = 3;
-/// After so many traps, an access calls out rather than leave.
+/// After so many traps, an access is compiled to cope with them.
 const LEAST_TRAPS: u8 = 4;
 
 pub(super) struct History {
@@ -29,8 +29,8 @@ pub(super) struct History {
 pub(super) struct Hint {
     /// It changes, so it must be read at run time.
     pub patched: bool,
-    /// The stack guard of the instruction here keeps failing.
-    pub precise_stack: bool,
+    /// A check that the instruction here makes for others too keeps failing.
+    pub checks_alone: bool,
     /// As an opcode: the latest values that compiled code did not expect, and how often that was.
     pub opcodes: Vec<u8>,
     surprises: u64,
@@ -75,9 +75,10 @@ impl History {
         self.hints = FxHashMap::default();
     }
 
-    /// Whether the data access of the instruction at `pc` has often not been plain.
-    pub fn traps(&self, pc: u16) -> bool {
-        self.branches.get(pc).traps >= LEAST_TRAPS
+    /// The worst trap that the data access of the instruction at `pc` has often met.
+    pub fn trap(&self, pc: u16) -> Option<Trap> {
+        let counts = self.branches.get(pc).traps;
+        [Trap::Other, Trap::Rewrite].into_iter().find(|&trap| counts[trap as usize] >= LEAST_TRAPS)
     }
 }
 

@@ -6,6 +6,7 @@
 //! ```text
 //! MOV A,M    Direct     no byte traps reads
 //! MOV M,A    Checked    the byte may be code
+//! MOV M,A    Tolerant   it has been seen to store code over the same code
 //! MOV M,A    CallOut    it has been seen to store to a device
 //! PUSH B     Guarded    with the CALL before it, behind one check
 //! ```
@@ -22,6 +23,9 @@ pub(super) enum Route {
     Guarded,
     /// A check comes first. If that fails, the interpreter does the instruction.
     Checked,
+    /// The same, but the check passes a byte of code that stays as it is. A call on the way would
+    /// make the whole region spill.
+    Tolerant,
     /// It calls Rust for each byte that is not plain, or for its signal. A callback may then do
     /// anything to memory, the mapping and the budget.
     CallOut,
@@ -33,7 +37,9 @@ pub(super) enum Foresight {
     None,
     /// The footprint makes sure that they are plain.
     Plain,
-    /// They have often not been.
+    /// They have often been translated code, which the store left as it was.
+    Rewrites,
+    /// They have often not been plain for another reason.
     Traps,
 }
 
@@ -45,10 +51,11 @@ impl Route {
             Traffic::Signal => Self::CallOut,
             Traffic::Halt => return None,
             Traffic::Data(access) if !access.writes && !layout.traps_reads => Self::Direct,
-            Traffic::Data(_) => match foresight {
+            Traffic::Data(access) => match foresight {
                 Foresight::None => Self::Checked,
                 Foresight::Plain => Self::Direct,
-                Foresight::Traps => Self::CallOut,
+                Foresight::Rewrites if access.writes && access.width == 1 => Self::Tolerant,
+                Foresight::Rewrites | Foresight::Traps => Self::CallOut,
             },
         })
     }
@@ -61,7 +68,7 @@ impl Route {
             Self::Checked => true,
             // It saves looking up the pages.
             Self::Direct => !layout.flat,
-            Self::Guarded | Self::CallOut => false,
+            Self::Guarded | Self::Tolerant | Self::CallOut => false,
         };
         gains.then_some((access, offset.into()))
     }
@@ -70,7 +77,7 @@ impl Route {
     pub fn may_leave(self) -> bool {
         match self {
             Self::Direct | Self::Guarded => false,
-            Self::Checked | Self::CallOut => true,
+            Self::Checked | Self::Tolerant | Self::CallOut => true,
         }
     }
 
@@ -78,7 +85,7 @@ impl Route {
     pub fn reads_back(self, layout: Layout) -> bool {
         match self {
             Self::Guarded => true,
-            Self::Direct | Self::Checked => layout.flat && !layout.traps_reads,
+            Self::Direct | Self::Checked | Self::Tolerant => layout.flat && !layout.traps_reads,
             Self::CallOut => false,
         }
     }

@@ -84,7 +84,7 @@ impl Slots {
             Dad(_) | Arhl => (NONE, CARRY | OVER),
             Rdel => (CARRY, CARRY | OVER),
             Dsub => (NONE, FLAGS),
-            Daa => (A | CARRY | HALF, A | FLAGS),
+            Daa => (A | CARRY | HALF | RESULT, A | FLAGS),
             Rotate(Rotation::Ral | Rotation::Rar) => (A | CARRY, A | CARRY | OVER),
             Rotate(Rotation::Rlc | Rotation::Rrc) => (A, A | CARRY | OVER),
             Cma => (A, A),

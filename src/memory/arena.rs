@@ -24,7 +24,7 @@ impl Backing {
 
 /// Bytes at the start of the arena that belong to the recompiler.
 pub(crate) const ENGINE_BYTES: u32 = 0x800;
-/// One entry for each page, and one past the last for accesses that run off the end.
+/// One entry for each page, and one past the last, by which 10000h and up are the first page again.
 pub(crate) const TABLE_ENTRIES: usize = 257;
 const TABLE_BYTES: u32 = 0x440;
 /// The data of chunk 0.
@@ -199,31 +199,53 @@ impl Arena {
     }
 
     /// Gives some pages the same entry. This is most of what a bank switch costs.
-    #[inline]
-    pub fn fill_table(&mut self, table: Table, pages: Range<usize>, entry: u32) {
-        #[inline(always)]
-        fn fill(entries: &mut [[u8; 4]], entry: [u8; 4]) {
-            // The last line may overlap. A loop over the rest becomes masked stores, which are slow.
-            let Some(last) = entries.last_chunk_mut() else { return fill_few(entries, entry) };
-            *last = [entry; 16];
-            entries.as_chunks_mut().0.fill([entry; 16]);
+    #[inline(always)]
+    pub fn fill_tables<const N: usize>(
+        &mut self,
+        tables: [Table; N],
+        pages: Range<usize>,
+        entry: u32,
+    ) {
+        self.assert_holds(entry.wrapping_add(pages.start as u32 * 256), pages.len());
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            #[target_feature(enable = "avx2")]
+            fn wide<const N: usize>(
+                arena: &mut Arena,
+                tables: [Table; N],
+                pages: Range<usize>,
+                entry: u32,
+            ) {
+                arena.fill_lines(tables, pages, entry);
+            }
+            // SAFETY: this processor has the feature.
+            return unsafe { wide(self, tables, pages, entry) };
         }
+        self.fill_lines(tables, pages, entry);
+    }
+
+    #[inline(always)]
+    fn fill_lines<const N: usize>(&mut self, tables: [Table; N], pages: Range<usize>, entry: u32) {
         #[inline(never)]
         fn fill_few(entries: &mut [[u8; 4]], entry: [u8; 4]) {
             entries.fill(entry);
         }
-        self.assert_holds(entry.wrapping_add(pages.start as u32 * 256), pages.len());
-        let (entries, entry) = (&mut self.table_mut(table)[pages], entry.to_ne_bytes());
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            #[target_feature(enable = "avx2")]
-            fn fill_wide(entries: &mut [[u8; 4]], entry: [u8; 4]) {
-                fill(entries, entry);
+        let entry = entry.to_ne_bytes();
+        for table in tables {
+            let entries = &mut self.table_mut(table)[pages.clone()];
+            // The last line may overlap. A loop over the rest becomes masked stores, which are slow.
+            match entries.last_chunk_mut() {
+                Some(last) => *last = [entry; 16],
+                None => fill_few(entries, entry),
             }
-            // SAFETY: this processor has the feature.
-            return unsafe { fill_wide(entries, entry) };
+            entries.as_chunks_mut().0.fill([entry; 16]);
+            self.wrap_round(table);
         }
-        fill(entries, entry);
+    }
+
+    #[inline(always)]
+    fn wrap_round(&mut self, table: Table) {
+        self.table_mut(table)[256] = self.entry(table, 0).wrapping_sub(0x1_0000).to_ne_bytes();
     }
 
     /// Makes each of some pages lead to the one that starts at `backing`.
@@ -234,6 +256,7 @@ impl Arena {
         for (entry, page) in self.table_mut(table)[pages.clone()].iter_mut().zip(pages) {
             *entry = (backing - page as u32 * 256).to_ne_bytes();
         }
+        self.wrap_round(table);
     }
 
     /// It holds until the arena grows.

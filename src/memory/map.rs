@@ -175,10 +175,13 @@ impl Memory {
             return Ok(());
         }
         self.set_watch_traps(false);
-        let stack = if read == write { read } else { Run::Repeated(DEVICE) };
-        self.enter_run(Table::Read, pages.clone(), read);
-        self.enter_run(Table::Write, pages.clone(), write);
-        self.enter_run(Table::Stack, pages.clone(), stack);
+        if read == write {
+            self.enter_run(Table::ALL, pages.clone(), read);
+        } else {
+            self.enter_run([Table::Read], pages.clone(), read);
+            self.enter_run([Table::Write], pages.clone(), write);
+            self.enter_run([Table::Stack], pages.clone(), Run::Repeated(DEVICE));
+        }
         self.set_watch_traps(true);
         if read == Run::Repeated(DEVICE) {
             self.has_read_devices = true;
@@ -189,10 +192,14 @@ impl Memory {
     }
 
     #[inline(always)]
-    fn enter_run(&mut self, table: Table, pages: Range<usize>, run: Run) {
+    fn enter_run<const N: usize>(&mut self, tables: [Table; N], pages: Range<usize>, run: Run) {
         match run {
-            Run::Consecutive(entry) => self.arena.fill_table(table, pages, entry),
-            Run::Repeated(start) => self.arena.repeat_page(table, pages, start),
+            Run::Consecutive(entry) => self.arena.fill_tables(tables, pages, entry),
+            Run::Repeated(start) => {
+                for table in tables {
+                    self.arena.repeat_page(table, pages.clone(), start);
+                }
+            }
         }
     }
 

@@ -16,7 +16,7 @@ use super::{Access, Backing, Memory};
 
 pub(crate) const READ_TRAP: u8 = 0x80;
 pub(super) const WRITE_TRAP: u8 = 0x40;
-pub(super) const TRANSLATIONS: u8 = 0x3F;
+pub(crate) const TRANSLATIONS: u8 = 0x3F;
 
 /// How many marks past the end of RAM are set, so that no run of accesses goes there unchecked.
 pub(crate) const FENCE: u32 = 64;
@@ -77,7 +77,13 @@ impl Memory {
         }
     }
 
-    /// The same of a write to flat memory.
+    /// Whether a write is not plain for some other reason than translated code.
+    #[inline(always)]
+    pub fn traps_writes(&self, address: u16) -> bool {
+        self.arena.load_through(Access::Write.table(), address).1 & !TRANSLATIONS != 0
+    }
+
+    /// As `is_plain`, of a write to flat memory.
     #[inline(always)]
     pub fn is_plain_flat(&self, address: u16) -> bool {
         self.arena.first_chunk()[(RAM + MARKS) as usize + usize::from(address)] == 0

@@ -21,10 +21,9 @@ pub(crate) use map::CodeSource;
 use map::Extent;
 pub(crate) use map::MAX_MEMORY;
 pub use map::{Bank, MemoryError, Target};
-use marks::TRANSLATIONS;
-pub(crate) use marks::WRAP_COPY;
 #[cfg(feature = "jit")]
 pub(crate) use marks::{FENCE, READ_TRAP};
+pub(crate) use marks::{TRANSLATIONS, WRAP_COPY};
 pub(crate) use saved::{PageWiring, SavedMemory};
 pub use watchpoints::Access;
 
@@ -71,10 +70,7 @@ pub(crate) struct Memory {
 impl Memory {
     pub fn new() -> Self {
         let mut arena = Arena::new();
-        for table in Table::ALL {
-            arena.fill_table(table, 0..256, RAM);
-            arena.repeat_page(table, 256..257, DEVICE);
-        }
+        arena.fill_tables(Table::ALL, 0..256, RAM);
         for page in [OPEN_BUS, DEVICE] {
             arena.bytes_mut()[page as usize..][..256].fill(0xFF);
         }
@@ -131,7 +127,7 @@ impl Memory {
     #[inline(always)]
     pub fn plain_code_page(&self, address: u16) -> Option<CodePage> {
         let page = self.backing(Access::Read, address & 0xFF00);
-        (page.0 != DEVICE && self.fetch_waits(address) == 0).then_some(CodePage(page))
+        ((page.0 != DEVICE) & (self.fetch_waits(address) == 0)).then_some(CodePage(page))
     }
 
     /// The byte at an address in that page.

@@ -37,6 +37,7 @@ impl Pin {
     pub(crate) const ALL: [Self; 5] =
         [Self::Trap, Self::Rst75, Self::Rst65, Self::Rst55, Self::Intr];
 
+    #[inline]
     const fn bit(self) -> u8 {
         1 << self as u8
     }

@@ -31,6 +31,11 @@ fn the_comparison_reports_every_kind_of_miscompile() {
 }
 
 #[test]
+fn it_reports_wrong_words() {
+    assert_reported(Style::Eager, Fault::SwappedBytes, "!! ");
+}
+
+#[test]
 fn it_reports_them_in_templates_and_in_code_from_disk() {
     // A template makes no callback.
     for fault in MISCOMPILES.into_iter().filter(|&fault| fault != Fault::LateCallback) {

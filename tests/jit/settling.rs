@@ -1,6 +1,6 @@
 //! Guests that keep changing their code, on which the JIT must still settle down.
 
-use jit85::{Bank, Compile, Cpu, Model, Options, Stats, Target, Tuning, asm};
+use jit85::{Bank, Compile, Cpu, Fault, Model, Options, Stats, Target, Tuning, asm};
 
 fn cpu(compile: Compile, source: &str) -> Cpu {
     cpu_with(compile, Tuning::default(), source)
@@ -135,4 +135,35 @@ spin:   ADI  1
     assert!(invalidations > 0);
     assert!(run(&mut cpu, 5_000_000).0 > 0.99);
     assert_eq!(cpu.stats().invalidations, invalidations);
+}
+
+/// Stores 3Ch (INR A) over itself 4,096 times, and then 3Dh (DCR A) five times.
+fn sum_after_rewrites(fault: Option<Fault>) -> u8 {
+    let source = "
+        ORG  100H
+        LXI  H,victim
+        LXI  D,0F000H
+        MVI  B,3CH
+loop:   MOV  M,B
+        MOV  A,C
+victim: INR  A
+        MOV  C,A
+        INR  E
+        JNZ  loop
+        INR  D
+        JM   loop
+        MVI  B,3DH
+        MVI  E,-5
+        JZ   loop
+        HLT";
+    let tuning = Tuning { threshold: Some(20), warmth: None, fault, ..Tuning::default() };
+    let mut cpu = cpu_with(Compile::Sync, tuning, source);
+    cpu.run(&mut ());
+    cpu.registers().c
+}
+
+#[test]
+fn a_store_that_has_long_left_code_as_it_was_may_still_change_it() {
+    assert_eq!(sum_after_rewrites(None), 5_u8.wrapping_neg());
+    assert_ne!(sum_after_rewrites(Some(Fault::Tolerance)), 5_u8.wrapping_neg());
 }

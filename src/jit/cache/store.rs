@@ -96,7 +96,7 @@ impl Cache {
     pub unsafe fn run(
         &self,
         cpu: &mut CpuState,
-        bus: &mut dyn Bus,
+        bus: &mut (impl Bus + ?Sized),
         log: Option<&mut PathLog>,
     ) -> Option<Exit> {
         let entry = self.views.entry(cpu.registers.pc, &self.code)?;
@@ -242,7 +242,7 @@ impl Cache {
                 None => {
                     resident.short_lives = 0;
                     let addresses = resident.footprint.instructions.iter();
-                    addresses.for_each(|&address| history.branches.site(address).traps = 0);
+                    addresses.for_each(|&address| history.branches.site(address).traps = [0; 2]);
                 }
                 Some(mut patched) if resident.short_lives >= MAX_SHORT_LIVES => {
                     patched.extend(first_store);

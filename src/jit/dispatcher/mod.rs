@@ -26,7 +26,7 @@ use super::requests::Requests;
 use super::stored::Folder;
 use super::survey::Survey;
 use super::translation::{Footprint, Shape, Translation};
-use crate::bus::{Bus, CpuState};
+use crate::bus::{Bus, CpuState, Wired};
 use crate::interp;
 use crate::memory::Access;
 use crate::stats::Stats;
@@ -114,6 +114,11 @@ impl Jit {
         Some(jit)
     }
 
+    #[inline]
+    pub fn is_governed(&self) -> bool {
+        self.tuning.governor
+    }
+
     /// Whether the plain interpreter should have the slice up to the CPU's limit.
     #[inline(always)]
     pub fn declines(&self, cpu: &CpuState) -> bool {
@@ -123,7 +128,7 @@ impl Jit {
 
     /// Does exactly what [`interp::run`] does.
     #[inline(never)]
-    pub fn execute(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus) {
+    pub fn execute(&mut self, cpu: &mut CpuState, bus: &mut (impl Wired + ?Sized)) {
         self.dispatch(cpu, bus, ());
         self.cut_at = (cpu.limit != 0).then_some(cpu.registers.pc);
     }
@@ -135,7 +140,12 @@ impl Jit {
     }
 
     #[inline(always)]
-    fn dispatch(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus, mut audience: impl Audience) {
+    fn dispatch(
+        &mut self,
+        cpu: &mut CpuState,
+        bus: &mut (impl Wired + ?Sized),
+        mut audience: impl Audience,
+    ) {
         let shape = Shape::of(cpu, audience.follower().is_some());
         if self.governor.begin_slice(cpu.limit - cpu.clock) && self.tuning.check_spacing.is_none()
             || self.shape != shape
@@ -186,14 +196,14 @@ impl Jit {
     fn interpret(
         &mut self,
         cpu: &mut CpuState,
-        bus: &mut dyn Bus,
+        bus: &mut (impl Wired + ?Sized),
         audience: &mut impl Audience,
         counting: bool,
     ) {
         let mut branches = counting.then_some(&mut self.history.branches);
         let Some(follower) = audience.follower() else { return interp::run(cpu, bus, branches) };
         loop {
-            let (step, arrived) = interp::step(cpu, bus, branches.as_deref_mut());
+            let (step, arrived) = interp::step(cpu, bus.erased(), branches.as_deref_mut());
             follower.step(&step);
             if arrived || cpu.must_return() {
                 return;
@@ -201,10 +211,15 @@ impl Jit {
         }
     }
 
-    fn step(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus, audience: &mut impl Audience) {
+    fn step(
+        &mut self,
+        cpu: &mut CpuState,
+        bus: &mut (impl Wired + ?Sized),
+        audience: &mut impl Audience,
+    ) {
         let branches = Some(&mut self.history.branches);
         match audience.follower() {
-            Some(follower) => follower.step(&interp::step(cpu, bus, branches).0),
+            Some(follower) => follower.step(&interp::step(cpu, bus.erased(), branches).0),
             None => interp::run_one(cpu, bus, branches),
         }
     }
@@ -213,7 +228,7 @@ impl Jit {
     fn run_compiled(
         &mut self,
         cpu: &mut CpuState,
-        bus: &mut dyn Bus,
+        bus: &mut (impl Wired + ?Sized),
         audience: &mut impl Audience,
     ) -> Option<Exit> {
         let (cache, before, sp) = (self.cache.as_ref()?, cpu.boundary(), cpu.registers.sp);
@@ -269,7 +284,7 @@ impl Jit {
         &mut self,
         exit: Exit,
         cpu: &mut CpuState,
-        bus: &mut dyn Bus,
+        bus: &mut (impl Wired + ?Sized),
         audience: &mut impl Audience,
     ) {
         self.failed_checks = (self.failed_checks + 1) % FAILURES_PER_INQUIRY;
@@ -278,15 +293,15 @@ impl Jit {
             (self.failed_checks, &mut self.cache, cpu.memory.readable(pc))
         {
             let can_do_better = match exit {
-                Exit::StackGuard => {
-                    history.hint_mut(byte, &cpu.memory).precise_stack = true;
+                Exit::Guard => {
+                    history.hint_mut(byte, &cpu.memory).checks_alone = true;
                     true
                 }
                 Exit::Opcode => {
                     self.tuning.opcode_variants
                         && history.hint_mut(byte, &cpu.memory).note_opcode(cpu.memory.load(byte))
                 }
-                _ => history.traps(pc),
+                _ => history.trap(pc).is_some(),
             };
             if can_do_better {
                 cache.retire_at(pc, cpu, history);

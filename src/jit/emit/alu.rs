@@ -3,7 +3,7 @@
 //! This shares nothing with the interpreter's arithmetic, so that the two check each other.
 //!
 //! ```text
-//! ADD B      sum = A + B;  A = Result = sum & FFh;  Carry = sum >> 8;  Half = A ^ B ^ sum
+//! ADD B      sum = A + B;  A = Result = sum & FFh;  Carry = sum >> 8;  Half = A ^ B
 //! ```
 
 use std::mem::offset_of;
@@ -53,7 +53,9 @@ impl Emitter<'_> {
         self.set_slot(Slot::K, signed);
     }
 
-    fn logic(&mut self, result: Expr, half: Expr) -> Expr {
+    /// `auxiliary` has AC in bit 4.
+    fn logic(&mut self, result: Expr, auxiliary: Expr) -> Expr {
+        let half = self.x.xor(auxiliary, result);
         let (zero, signed) = (self.x.constant(0), self.x.signed(8, result));
         self.set_result(result, half, signed);
         self.set_slot(Slot::Carry, zero);
@@ -68,8 +70,7 @@ impl Emitter<'_> {
             let sum = x.add(a, b);
             carry.map_or(sum, |carry| x.add(sum, carry))
         });
-        let differences = x.xor(a, b);
-        let (result, half, carry) = (x.low(sum), x.xor(differences, sum), x.shr(sum, 8));
+        let (result, half, carry) = (x.low(sum), x.xor(a, b), x.shr(sum, 8));
         self.set_result(result, half, signed);
         self.set_slot(Slot::Carry, carry);
         result
@@ -84,8 +85,7 @@ impl Emitter<'_> {
         });
         // AC is the carry of adding the complement: the opposite of a borrow into bit 4.
         let complement = x.xor(b, 0x10);
-        let differences = x.xor(a, complement);
-        let (result, half) = (x.low(difference), x.xor(differences, difference));
+        let (result, half) = (x.low(difference), x.xor(a, complement));
         let borrow = x.shr(difference, 63);
         self.set_result(result, half, signed);
         self.set_slot(Slot::Carry, borrow);
@@ -95,10 +95,13 @@ impl Emitter<'_> {
     /// INR or DCR: `step` is 1 or -1.
     pub(super) fn count(&mut self, value: Expr, step: i64) -> Expr {
         let x = &mut self.x;
-        let (sum, signed) = (x.add(value, step), x.signed(8, value));
+        let sum = x.add(value, step);
+        let result = x.low(sum);
+        // The flags go by the result, so that a loop need not keep its old count for a cold exit.
+        let before = x.add(result, -step);
+        let signed = x.signed(8, before);
         let wrong = if self.region.tuning.plants(Fault::Flag) { 0x10 } else { 0 };
-        let differences = x.xor(value, step & 0x10 ^ wrong);
-        let (result, half, signed) = (x.low(sum), x.xor(differences, sum), x.add(signed, step));
+        let (half, signed) = (x.add(result, (step & 0x10 ^ wrong) - step), x.add(signed, step));
         self.set_result(result, half, signed);
         result
     }
@@ -174,10 +177,10 @@ impl Emitter<'_> {
     }
 
     pub(super) fn daa(&mut self) {
-        let [a, carry, half] = [Slot::A, Slot::Carry, Slot::Half].map(|slot| self.slot(slot));
+        let (a, carry, half) = (self.slot(Slot::A), self.slot(Slot::Carry), self.auxiliary_carry());
         let x = &mut self.x;
         // With its carry on top, each test is one comparison.
-        let (digit, half, carry) = (x.and(a, 0x0F), x.and(half, 0x10), x.shl(carry, 8));
+        let (digit, carry) = (x.and(a, 0x0F), x.shl(carry, 8));
         let (digit, byte) = (x.or(digit, half), x.or(a, carry));
         let low = x.compare(IntCC::UnsignedGreaterThan, digit, 9);
         let high = x.compare(IntCC::UnsignedGreaterThan, byte, 0x99);
@@ -192,6 +195,13 @@ impl Emitter<'_> {
         let result = self.slot(Slot::Result);
         let bits = Flag::Sign as u64 | Flag::Zero as u64 | Flag::Parity as u64;
         self.x.lookup(offset_of!(Frame, flags_of_result), 1, result, bits)
+    }
+
+    /// AC, in its place in the PSW.
+    fn auxiliary_carry(&mut self) -> Expr {
+        let (half, result) = (self.slot(Slot::Half), self.slot(Slot::Result));
+        let carries = self.x.xor(half, result);
+        self.x.and(carries, Flag::AuxiliaryCarry as i64)
     }
 
     /// V, in its place in the PSW.
@@ -214,9 +224,7 @@ impl Emitter<'_> {
                 self.x.or(v, k)
             }
         };
-        let half = self.slot(Slot::Half);
-        let half = self.x.and(half, Flag::AuxiliaryCarry as i64);
-        let rest = [half, self.slot(Slot::Carry), self.sign_zero_parity()];
+        let rest = [self.auxiliary_carry(), self.slot(Slot::Carry), self.sign_zero_parity()];
         rest.into_iter().fold(spare, |flags, more| self.x.or(flags, more))
     }
 

@@ -27,6 +27,7 @@ impl Emitter<'_> {
             Area::Marks => (RAM + MARKS, if flat { CHUNK_DATA + FENCE } else { MARKS }),
         };
         let index = location.index.unwrap_or_else(|| self.x.constant(0));
+        let index = location.entry.map_or(index, |entry| self.x.add(entry, index));
         let offset = self.x.add(index, i64::from(location.offset));
         let within = self.x.sub(offset, i64::from(start));
         let (mut offset, mut within) = (self.emit(offset), self.emit(within));

@@ -10,12 +10,14 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{BlockArg, InstBuilder, Value};
 
 use super::emitter::Emitter;
 use super::expr::Expr;
 use super::known::Known;
 use super::location::Location;
+use super::lower::MEMORY;
 use crate::isa::{CYCLE, DATA_PHASE, Pair};
 use crate::jit::abi::CallOut;
 use crate::jit::frame::{Budget, Exit, Frame};
@@ -108,9 +110,9 @@ impl Emitter<'_> {
         let place = self.x.constant(time << CallOut::UPPER_PART | i64::from(self.node.pc));
         let value = self.x.shl(value, CallOut::UPPER_PART.into());
         let operands = self.x.or(value, address);
-        let [function, environment] =
-            [offset_of!(Frame, call_outs) + 8 * kind as usize, offset_of!(Frame, environment)]
-                .map(|field| self.emit_load(Location::in_frame(field), 8));
+        let [table, environment] = [offset_of!(Frame, call_outs), offset_of!(Frame, environment)]
+            .map(|field| self.emit_load(Location::in_frame(field), 8));
+        let function = self.ir.ins().load(I64, MEMORY, table, 8 * kind as i32);
         let arguments = [environment, budget, self.emit(place), self.emit(operands)];
         let signature = self.ir.import_signature(CallOut::signature(self.native_convention));
         let call = self.ir.ins().call_indirect(signature, function, &arguments);

@@ -7,6 +7,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 
 use super::expr::{Expr, Exprs};
+use super::location::Location;
 use super::state::{Join, State};
 use crate::jit::plan::{Facts, Plan};
 use crate::jit::region::{Node, NodeId, Region};
@@ -38,6 +39,10 @@ pub(super) struct Emitter<'a> {
     pub cycle_start: u32,
     /// Within a choice: whether this way is the real one.
     pub predicate: Option<Expr>,
+    /// What the first part of a word leaves for the second: the word, or its address, its place
+    /// and one byte.
+    pub loaded_word: Option<Expr>,
+    pub begun_store: Option<(Expr, Location, Expr)>,
 }
 
 impl Emitter<'_> {

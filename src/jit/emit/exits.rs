@@ -16,7 +16,6 @@ use super::emitter::Emitter;
 use super::expr::Expr;
 use super::location::Location;
 use super::lower::MEMORY;
-use crate::isa::Pair;
 use crate::jit::abi::{AFTER_EXIT, region_signature};
 use crate::jit::frame::{Exit, Frame};
 use crate::jit::slots::Slots;
@@ -65,7 +64,7 @@ impl Emitter<'_> {
 
     /// Hands this instruction to the interpreter if `fault` is not zero.
     pub(super) fn leave_if(&mut self, fault: Expr, exit: Exit) {
-        let is_foreseen = matches!(exit, Exit::StackGuard | Exit::Opcode);
+        let is_foreseen = matches!(exit, Exit::Guard | Exit::Opcode);
         assert!(is_foreseen || self.facts.route.may_leave(), "the analyses took it to stay");
         if let Some(block) = self.failure {
             let onward = self.branch_to(fault, block);
@@ -104,15 +103,17 @@ impl Emitter<'_> {
         self.tail_call(code, outgoing);
     }
 
+    /// Cranelift would fold additions into one `lea` from the oldest budget, and so keep that alive.
     pub(super) fn budget(&mut self) -> Expr {
-        self.x.add(self.state.budget, -self.state.spent)
+        self.x.sub(self.state.budget, self.state.spent)
     }
 
     fn outgoing(&mut self, code: Expr, live: Slots) -> Outgoing {
         self.save(live);
         self.store(Location::in_frame(offset_of!(Frame, exit)), 4, code);
         let [bc, de, hl] = self.state.pairs;
-        [bc, de, hl, self.pair(Pair::Sp), self.budget()].map(|value| self.emit(value))
+        let sp = self.x.add(self.state.sp_base, i64::from(self.state.sp_offset));
+        [bc, de, hl, sp, self.budget()].map(|value| self.emit(value))
     }
 
     fn open_way_back(&mut self) -> Block {

@@ -160,7 +160,8 @@ impl Exprs {
             (Add | Sub | Or | Xor | ShiftLeft | ShiftRight, _, Some(0)) => x,
             (And, Op::Join(_, low), Some(0xFF)) => low,
             (ShiftRight, Op::Join(high, _), Some(8)) => high,
-            (Xor, Op::Binary(Xor, inner, other), Some(_)) if other == y => inner,
+            (Xor, Op::Binary(Xor, one, other), _) if other == y => one,
+            (Xor, Op::Binary(Xor, one, other), _) if one == y => other,
             _ => return None,
         })
     }
@@ -256,10 +257,26 @@ impl Exprs {
                 self.loosen(wide, mask)
             }
             Op::Binary(binary @ (Binary::Add | Binary::Sub), x, y) => {
-                let (x, y) = (self.loosen(x, mask), self.loosen(y, mask));
-                self.binary(binary, x, y)
+                let [(x, a), (y, b)] = [x, y].map(|part| {
+                    let part = self.loosen(part, mask);
+                    self.apart_from_constant(part)
+                });
+                let constant = if binary == Binary::Add { a + b } else { a - b };
+                let variable = self.binary(binary, x, y);
+                self.add(variable, constant)
             }
             _ => expr,
+        }
+    }
+
+    /// Two terms whose sum it is, unless that sum has been emitted.
+    fn apart_from_constant(&mut self, expr: Expr) -> (Expr, i64) {
+        match self.op(expr) {
+            Op::Constant(constant) => (self.constant(0), constant),
+            Op::Binary(Binary::Add, x, y) if self.emitted(expr).is_none() => {
+                self.as_constant(y).map_or((expr, 0), |constant| (x, constant))
+            }
+            _ => (expr, 0),
         }
     }
 

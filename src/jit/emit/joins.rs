@@ -25,7 +25,7 @@ impl Emitter<'_> {
     /// What a path must have subtracted from its budget by the time that it reaches `id`.
     pub(super) fn align_budget(&mut self, id: NodeId) {
         if let Some(join) = &self.joins[id] {
-            let budget = self.x.add(self.state.budget, join.state.spent - self.state.spent);
+            let budget = self.x.sub(self.state.budget, self.state.spent - join.state.spent);
             (self.state.budget, self.state.spent) = (budget, join.state.spent);
         }
     }

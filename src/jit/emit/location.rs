@@ -14,12 +14,13 @@ pub(super) enum Area {
     Marks,
 }
 
-/// An expression, if any, plus a constant.
+/// An expression, if any, plus a constant, plus a page table's entry, if any.
 #[derive(Clone, Copy)]
 pub(super) struct Location {
     pub area: Area,
     pub index: Option<Expr>,
     pub offset: i32,
+    pub entry: Option<Expr>,
 }
 
 impl Location {
@@ -28,11 +29,15 @@ impl Location {
     }
 
     pub fn fixed(area: Area, offset: u32) -> Self {
-        Self { area, index: None, offset: offset as i32 }
+        Self { area, index: None, offset: offset as i32, entry: None }
     }
 
     pub fn indexed(area: Area, index: Expr, offset: u32) -> Self {
-        Self { area, index: Some(index), offset: offset as i32 }
+        Self { area, index: Some(index), offset: offset as i32, entry: None }
+    }
+
+    pub fn paged(entry: Expr, address: Expr, offset: u32) -> Self {
+        Self { entry: Some(entry), ..Self::indexed(Area::Data, address, offset) }
     }
 
     pub fn plus(self, distance: i32) -> Self {

@@ -103,14 +103,26 @@ impl Emitter<'_> {
         if self.region.tuning.check_bounds {
             return (self.confined_address(location, size), 0);
         }
-        let Some(index) = location.index else { return (self.base, location.offset) };
-        match self.x.as_constant(index) {
-            Some(constant) => (self.base, location.offset + constant as i32),
-            None => {
+        let (mut pointer, mut offset) = (self.base, location.offset);
+        match location.index.map(|index| (index, self.x.as_constant(index))) {
+            None => {}
+            Some((_, Some(constant))) => offset += constant as i32,
+            // A page's entry comes late, so the base is added to the rest meanwhile, and only once.
+            Some((index, None)) if location.entry.is_some() => {
+                let base = self.x.value(self.base, u64::MAX);
+                let early = self.x.add(base, index);
+                pointer = self.emit(early);
+            }
+            Some((index, None)) => {
                 let index = self.emit(index);
-                (self.ir.ins().iadd(self.base, index), location.offset)
+                pointer = self.ir.ins().iadd(pointer, index);
             }
         }
+        if let Some(entry) = location.entry {
+            let entry = self.emit(entry);
+            pointer = self.ir.ins().iadd(pointer, entry);
+        }
+        (pointer, offset)
     }
 
     pub(super) fn emit_load(&mut self, location: Location, size: u8) -> Value {

@@ -9,6 +9,7 @@
 //! ```
 
 use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::emitter::Emitter;
 use super::expr::Expr;
@@ -18,14 +19,14 @@ use super::lower::MEMORY;
 use crate::jit::frame::Exit;
 use crate::jit::route::Route;
 use crate::memory::arena::{CHUNK_DATA, RAM, Table};
-use crate::memory::{Access, READ_TRAP, WRAP_COPY};
+use crate::memory::{Access, READ_TRAP, TRANSLATIONS, WRAP_COPY};
 use crate::tuning::Fault;
 
 /// Where a byte or a word is, and where its high byte is if that may be on another page.
 type Pieces = (Location, Option<Location>);
 
 impl Emitter<'_> {
-    fn spot(&self, address: Expr) -> Spot {
+    pub(super) fn spot(&self, address: Expr) -> Spot {
         self.x.as_constant(address).map_or(Spot::Computed(address), |at| Spot::Fixed(at as i32))
     }
 
@@ -53,6 +54,9 @@ impl Emitter<'_> {
 
     /// Loads a byte or a word of data.
     pub(super) fn read(&mut self, mut address: Expr, size: u8) -> Expr {
+        if let (Some(part), 1) = (self.facts.word_part, size) {
+            return self.read_part(part, address);
+        }
         if self.region.tuning.plants(Fault::WrongAddress) && size == 1 {
             address = self.x.xor(address, 1);
         } else if self.region.tuning.plants(Fault::StrayAccess) && self.region.shape.layout.flat {
@@ -82,7 +86,10 @@ impl Emitter<'_> {
 
     /// Stores a byte or a word.
     pub(super) fn write(&mut self, address: Expr, size: u8, value: Expr) {
-        self.write_at(self.spot(address), address, size, value);
+        match (self.facts.word_part, size) {
+            (Some(part), 1) => self.write_part(part, address, value),
+            _ => self.write_at(self.spot(address), address, size, value),
+        }
     }
 
     pub(super) fn write_at(&mut self, spot: Spot, address: Expr, size: u8, value: Expr) {
@@ -90,7 +97,11 @@ impl Emitter<'_> {
             return self.write_by_calls(address, size, value, matches!(spot, Spot::Stack(_)));
         }
         let pieces = self.locate(Access::Write, address, size);
-        self.check(Access::Write, pieces, size);
+        if self.facts.route == Route::Tolerant {
+            self.check_for_change(pieces.0, value);
+        } else {
+            self.check(Access::Write, pieces, size);
+        }
         if let (low, Some(high)) = pieces {
             let (low_byte, high_byte) = (self.x.low(value), self.x.high(value));
             self.store(low, 1, low_byte);
@@ -98,6 +109,10 @@ impl Emitter<'_> {
         } else {
             self.store(pieces.0, size, value);
         }
+        self.note_store(spot, size, value);
+    }
+
+    pub(super) fn note_store(&mut self, spot: Spot, size: u8, value: Expr) {
         if !self.region.shape.layout.flat {
             // Through a mirror, any address may be any other.
             return self.state.known = Known::default();
@@ -115,13 +130,23 @@ impl Emitter<'_> {
     }
 
     fn check(&mut self, access: Access, (first, high): Pieces, size: u8) {
-        if self.facts.route != Route::Checked {
+        if !self.facts.route.may_leave() {
             return;
         }
         for location in [first].into_iter().chain(high) {
             let traps = self.traps(access, location, if high.is_some() { 1 } else { size });
             self.leave_if(traps, Exit::Interpret);
         }
+    }
+
+    /// Checks a byte's mark, but for its translations if `value` is there already.
+    fn check_for_change(&mut self, location: Location, value: Expr) {
+        let (old, mark) = (self.load(location, 1), self.load(location.marks(), 1));
+        let old = if self.region.tuning.plants(Fault::Tolerance) { value } else { old };
+        let changes = self.x.compare(IntCC::NotEqual, old, value);
+        let heeded = self.x.select(changes, 0xFF, i64::from(!TRANSLATIONS));
+        let traps = self.x.and(mark, heeded);
+        self.leave_if(traps, Exit::Interpret);
     }
 
     /// Not zero unless an access to all of `size` bytes is plain. The size is 1, 2, 4 or 8.
@@ -137,20 +162,25 @@ impl Emitter<'_> {
     }
 
     fn locate(&mut self, access: Access, address: Expr, size: u8) -> Pieces {
-        // Past FFFFh come a copy of the first byte and a mark that traps, so this needs no mask.
-        if let Some(before) = self.x.one_before(address)
-            && self.region.shape.layout.flat
-            && size == 1
-        {
-            return (Location::indexed(Area::Data, before, RAM + 1), None);
+        if let (Some(before), 1) = (self.x.one_before(address), size) {
+            return (self.locate_after(access, before), None);
         }
         let first = self.locate_byte(access, address);
         let in_one_page = self.x.as_constant(address).is_some_and(|address| address & 0xFF != 0xFF);
         if size == 1 || in_one_page || self.region.shape.layout.flat {
             return (first, None);
         }
-        let next = self.x.step(address, 1);
-        (first, Some(self.locate_byte(access, next)))
+        (first, Some(self.locate_after(access, address)))
+    }
+
+    /// The byte after an address. It needs no mask: past FFFFh, flat memory has a copy of the first
+    /// byte and a mark that traps, and the page tables have the first page again.
+    fn locate_after(&mut self, access: Access, address: Expr) -> Location {
+        if self.region.shape.layout.flat {
+            return Location::indexed(Area::Data, address, RAM + 1);
+        }
+        let next = self.x.add(address, 1);
+        Location::paged(self.page_entry(access.table(), next), address, 1)
     }
 
     pub(super) fn locate_byte(&mut self, access: Access, address: Expr) -> Location {
@@ -158,10 +188,7 @@ impl Emitter<'_> {
             return Location::indexed(Area::Data, address, RAM);
         }
         let entry = self.page_entry(access.table(), address);
-        match self.x.as_constant(address) {
-            Some(address) => Location::indexed(Area::Data, entry, address as u32),
-            None => Location::indexed(Area::Data, self.x.add(entry, address), 0),
-        }
+        Location::paged(entry, address, 0)
     }
 
     /// A page table's entry for an address, which may be one page past the end.

@@ -28,5 +28,6 @@ mod registers;
 mod stack;
 mod state;
 mod walk;
+mod words;
 
 pub(super) use walk::translate;

@@ -26,7 +26,10 @@ impl Emitter<'_> {
     /// Starts counting SP's movement afresh, and checks the bytes that will be touched.
     pub(super) fn anchor_stack(&mut self, guard: Option<&StackGuard>) {
         let lowest = guard.map_or(0, |guard| guard.span.start);
-        let base = self.x.step(self.state.sp_base, (self.state.sp_offset + lowest).into());
+        let (old, distance) = (self.state.sp_base, i64::from(self.state.sp_offset + lowest));
+        // Only a window needs a base that is wrapped.
+        let base =
+            if guard.is_some() { self.x.step(old, distance) } else { self.x.add(old, distance) };
         let base = self.fix_here(base);
         self.state.known.forget_stack();
         self.set_pair(Pair::Sp, base);
@@ -39,8 +42,12 @@ impl Emitter<'_> {
         let layout = self.region.shape.layout;
         let start = match (layout.flat, guard.stores.is_empty()) {
             (true, _) => Location::indexed(Area::Data, base, RAM),
-            (false, true) => self.check_pages(Table::Read, base, length),
-            (false, false) => self.check_pages(Table::Stack, base, length),
+            (false, only_reads) => {
+                let table = if only_reads { Table::Read } else { Table::Stack };
+                let entry = self.check_pages(table, base, length);
+                let backing = self.x.add(entry, base);
+                Location::indexed(Area::Data, self.fix_here(backing), 0)
+            }
         };
         let stores = start.plus(guard.stores.start - lowest);
         self.check_marks(Access::Write, stores, guard.stores.len() as i32);
@@ -59,25 +66,24 @@ impl Emitter<'_> {
         self.x.value(value, self.x.bits(expr))
     }
 
-    /// Checks that `length` bytes are side by side.
-    fn check_pages(&mut self, table: Table, first: Expr, length: i32) -> Location {
+    /// Checks that `length` bytes are side by side, and returns the entry of their pages.
+    pub(super) fn check_pages(&mut self, table: Table, first: Expr, length: i32) -> Expr {
         let last = self.x.add(first, i64::from(length - 1));
         let (entry, other) = (self.page_entry(table, first), self.page_entry(table, last));
         let apart = self.x.compare(IntCC::NotEqual, entry, other);
-        self.leave_if(apart, Exit::StackGuard);
-        let backing = self.x.add(entry, first);
-        Location::indexed(Area::Data, self.fix_here(backing), 0)
+        self.leave_if(apart, Exit::Guard);
+        entry
     }
 
     /// Checks that `length` bytes are plain, by a few loads that may overlap.
-    fn check_marks(&mut self, access: Access, start: Location, length: i32) {
+    pub(super) fn check_marks(&mut self, access: Access, start: Location, length: i32) {
         let Some(size) = length.checked_ilog2().map(|log| 1 << log.min(3)) else { return };
         let mut any = self.x.constant(0);
         for offset in (0..length).step_by(size as usize) {
             let traps = self.traps(access, start.plus(offset.min(length - size)), size as u8);
             any = self.x.or(any, traps);
         }
-        self.leave_if(any, Exit::StackGuard);
+        self.leave_if(any, Exit::Guard);
     }
 
     fn in_window(&self, offset: i32) -> Option<Location> {

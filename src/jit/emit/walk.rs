@@ -50,11 +50,11 @@ pub(in crate::jit) fn translate(
 
     let mut x = Exprs::new(region.tuning.simplify);
     let parameters = ir.block_params(entry);
-    let [bc, de, hl, sp] = [1, 2, 3, 4].map(|index| x.value(parameters[index], 0xFFFF));
+    let [bc, de, hl] = [1, 2, 3].map(|index| x.value(parameters[index], 0xFFFF));
     let state = State {
         slots: [Content::Home; 6],
         pairs: [bc, de, hl],
-        sp_base: sp,
+        sp_base: x.value(parameters[4], u64::MAX),
         sp_offset: 0,
         window: None,
         budget: x.value(parameters[5], u64::MAX),
@@ -81,6 +81,8 @@ pub(in crate::jit) fn translate(
         failure: None,
         cycle_start: 0,
         predicate: None,
+        loaded_word: None,
+        begun_store: None,
     };
     emitter.translate_region();
     emitter.ir.seal_all_blocks();

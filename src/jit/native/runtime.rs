@@ -63,9 +63,9 @@ impl PathLog {
 }
 
 /// What a call out needs.
-struct Environment<'a> {
+struct Environment<'a, B: ?Sized> {
     cpu: &'a mut CpuState,
-    bus: &'a mut dyn Bus,
+    bus: &'a mut B,
     /// The one that generated code uses, even if a callback moves the arena.
     frame: *mut Frame,
     origin: u64,
@@ -81,18 +81,11 @@ struct Environment<'a> {
     panic: Option<(Box<dyn Any + Send>, Boundary)>,
 }
 
-/// Fills in the parts of the frame that last as long as the shape.
+/// Fills in the parts of the frame that last as long as the code.
 pub(in crate::jit) fn prepare(code: &CodeMemory, cpu: &mut CpuState) {
-    type Function = extern "C" fn(&mut Environment, i64, u64, u64) -> u64;
-    let functions: [Function; CallOut::ALL.len()] = if cpu.shows_registers {
-        seq_macro::seq!(KIND in 0..8 { [#(call_out::<KIND, true>,)*] })
-    } else {
-        seq_macro::seq!(KIND in 0..8 { [#(call_out::<KIND, false>,)*] })
-    };
     let frame = Frame::of(&mut cpu.memory);
     frame.fill_tables();
     frame.leave = code.leave.address();
-    frame.call_outs = functions.map(|function| (function as *const ()).expose_provenance() as u64);
 }
 
 /// Runs generated code for as long as it can within the CPU's limit, which must be ahead.
@@ -103,10 +96,10 @@ pub(in crate::jit) fn prepare(code: &CodeMemory, cpu: &mut CpuState) {
 /// which the frame was prepared. The regions have this CPU's shape, and there is a log if they keep
 /// one.
 #[inline(always)]
-pub(in crate::jit) unsafe fn enter(
+pub(in crate::jit) unsafe fn enter<B: Bus + ?Sized>(
     entry: Entry,
     cpu: &mut CpuState,
-    bus: &mut dyn Bus,
+    bus: &mut B,
     mut log: Option<&mut PathLog>,
 ) -> Exit {
     let left =
@@ -115,6 +108,7 @@ pub(in crate::jit) unsafe fn enter(
     (cpu.has_news, cpu.waits) = (false, 0);
     let frame: *mut Frame = arena.as_ptr().cast();
     let log_start = log.as_mut().map(|log| log.entries.as_mut_ptr().expose_provenance() as u64);
+    let call_outs = Environment::<B>::CALL_OUTS[usize::from(cpu.shows_registers)].as_ptr();
     let mut environment = Environment {
         frame,
         origin: cpu.clock + left,
@@ -140,6 +134,7 @@ pub(in crate::jit) unsafe fn enter(
         (*frame).budget = budget.0;
         (*frame).table = entry.table.as_ptr().expose_provenance() as u64;
         (*frame).environment = pointer.expose_provenance() as u64;
+        (*frame).call_outs = call_outs.expose_provenance() as u64;
         if let Some(start) = log_start {
             (*frame).log = start;
         }
@@ -175,8 +170,8 @@ pub(in crate::jit) unsafe fn enter(
 }
 
 /// The function behind `CallOut::ALL[KIND]`. `budget` is from before the instruction.
-extern "C" fn call_out<const KIND: usize, const SHOWS_REGISTERS: bool>(
-    environment: &mut Environment,
+extern "C" fn call_out<const KIND: usize, const SHOWS_REGISTERS: bool, B: Bus + ?Sized>(
+    environment: &mut Environment<B>,
     budget: i64,
     place: u64,
     operands: u64,
@@ -212,7 +207,12 @@ extern "C" fn call_out<const KIND: usize, const SHOWS_REGISTERS: bool>(
     }
 }
 
-impl Environment<'_> {
+impl<B: Bus + ?Sized> Environment<'_, B> {
+    /// The functions for each kind of call out: without the registers, and with them.
+    const CALL_OUTS: &'static [[*const (); CallOut::ALL.len()]; 2] = &seq_macro::seq!(KIND in 0..8 {
+        [[#(call_out::<KIND, false, B> as _,)*], [#(call_out::<KIND, true, B> as _,)*]]
+    });
+
     /// At the start of the instruction that has called out, but with its wait states so far.
     #[inline(always)]
     fn clock(&self) -> u64 {

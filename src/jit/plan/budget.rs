@@ -25,11 +25,7 @@ impl Plan {
 
     /// Adds those that keep the interpreter's tail short, anywhere but inside a choice.
     pub(super) fn space_checks(&mut self, region: &Region) {
-        let mut is_chosen = vec![false; region.nodes.len()];
-        for (id, facts) in self.facts.iter().enumerate() {
-            let Some(choice) = &facts.choice else { continue };
-            choice.ways.iter().flatten().chain([&id]).for_each(|&id| is_chosen[id] = true);
-        }
+        let is_chosen = self.chosen();
         for &id in self.order.iter().rev() {
             for (taken, edge) in region.nodes[id].edges() {
                 let beyond = match edge.to {

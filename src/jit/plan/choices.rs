@@ -29,6 +29,16 @@ impl Plan {
         }
     }
 
+    /// Whether each node is the branch of a choice, or on one of its ways.
+    pub(super) fn chosen(&self) -> Vec<bool> {
+        let mut is_chosen = vec![false; self.facts.len()];
+        for (id, facts) in self.facts.iter().enumerate() {
+            let Some(choice) = &facts.choice else { continue };
+            choice.ways.iter().flatten().chain([&id]).for_each(|&id| is_chosen[id] = true);
+        }
+        is_chosen
+    }
+
     fn choice_at(&self, region: &Region, id: NodeId) -> Option<Choice> {
         let node = &region.nodes[id];
         let (Operation::Jump(_), Some(next), Some(taken)) =
@@ -50,7 +60,7 @@ impl Plan {
     }
 
     /// Whether an edge of the node checks the budget or logs its path.
-    fn is_interrupted(&self, id: NodeId) -> bool {
+    pub(super) fn is_interrupted(&self, id: NodeId) -> bool {
         self.facts[id].checks != [false; 2] || self.facts[id].ends_path != [false; 2]
     }
 

@@ -34,6 +34,8 @@ pub(in crate::jit) struct Facts {
     pub route: Route,
     /// It is a return that can only go here.
     pub sure_return: Option<u16>,
+    /// Its byte is loaded or stored together with a neighbour's.
+    pub word_part: Option<WordPart>,
 
     /// Slots that something may see before they are written again, an exit included.
     pub live: Slots,
@@ -42,6 +44,12 @@ pub(in crate::jit) struct Facts {
 
     /// Both ways of the branch here are computed, and count as one arrival where they meet.
     pub choice: Option<Choice>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::jit) enum WordPart {
+    First { is_low: bool },
+    Second { is_low: bool },
 }
 
 /// Offsets from SP at an anchor.

@@ -18,8 +18,9 @@ mod pairs;
 mod paths;
 mod returns;
 mod stack;
+mod words;
 
-pub(super) use facts::{Choice, Facts, Plan, StackGuard};
+pub(super) use facts::{Choice, Facts, Plan, StackGuard, WordPart};
 pub(super) use pairs::wants_halves;
 
 use super::region::Region;
@@ -38,6 +39,9 @@ pub(super) fn plan(region: &Region) -> Plan {
         plan.find_choices(region);
     }
     plan.space_checks(region);
+    if region.tuning.join_bytes {
+        plan.find_words(region);
+    }
     plan.find_live_slots(region);
     plan
 }

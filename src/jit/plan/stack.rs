@@ -24,6 +24,8 @@ pub(super) struct Position {
 
 /// How far SP may move from its anchor. Twice this must fit the fence past the end of RAM.
 const REACH: i32 = FENCE as i32 / 2 - 2;
+/// Further above its anchor, a pop on some other caller's path may lie beyond the stack, in code.
+const NEAR: i32 = 2;
 
 impl Plan {
     pub(super) fn follow_stack(&mut self, region: &Region) -> Vec<Position> {
@@ -44,10 +46,20 @@ impl Plan {
                 widen(&mut guard.stores, position.offset + offset);
             }
         }
+        // A pop from flat memory needs no check. But inside one that is made anyway, it needs no mask.
+        for (node, position) in region.nodes.iter().zip(&positions) {
+            let guard = &mut guards[position.anchor];
+            let pops = node.opcode.operation.stack_movement(true) == Some(2);
+            let is_unchecked = layout.flat && node.route == Route::Direct;
+            if pops && is_unchecked && position.offset <= NEAR && !guard.stores.is_empty() {
+                widen(&mut guard.span, position.offset);
+                widen(&mut guard.stores, position.offset);
+            }
+        }
         let anchors = region.nodes.iter().chain([&region.nodes[0]]);
         let mut guards: Vec<_> = (guards.into_iter().zip(anchors))
             .map(|(guard, anchor)| {
-                let wanted = region.tuning.stack_guards && !anchor.precise_stack;
+                let wanted = region.tuning.stack_guards && !anchor.checks_alone;
                 (wanted && !guard.span.is_empty()).then_some(guard)
             })
             .collect();

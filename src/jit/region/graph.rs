@@ -42,8 +42,8 @@ pub(in crate::jit) struct Node {
     pub immediate: Option<u16>,
     /// How it makes its access, unless a stack guard covers that.
     pub route: Route,
-    /// A check for a run of stack accesses has failed here before.
-    pub precise_stack: bool,
+    /// One check for several accesses has failed here before.
+    pub checks_alone: bool,
     /// The way on for any instruction but a taken branch.
     pub next: Option<Edge>,
     pub taken: Option<Edge>,

@@ -5,6 +5,7 @@
 //! ```
 
 use crate::bus::CpuState;
+use crate::interp::Trap;
 use crate::isa::{Opcode, Operation};
 use crate::jit::history::{Hint, History};
 use crate::jit::route::{Foresight, Route};
@@ -73,8 +74,12 @@ impl Surroundings<'_> {
     fn fetch_as(&self, pc: u16, byte: u8) -> Option<Fetched> {
         let memory = &self.cpu.memory;
         let opcode = Opcode::of(self.shape.model, byte);
-        let traps = self.history.traps(pc) || self.tuning.expect_traps;
-        let foresight = if traps { Foresight::Traps } else { Foresight::None };
+        let foresight = match self.history.trap(pc) {
+            Some(Trap::Rewrite) => Foresight::Rewrites,
+            None if !self.tuning.expect_traps => Foresight::None,
+            None if pc % 4 == 0 => Foresight::Rewrites,
+            _ => Foresight::Traps,
+        };
         let route = Route::of(opcode.operation, self.shape.layout, foresight)?;
         if opcode.undocumented && self.shape.stop_on_undocumented {
             return None;

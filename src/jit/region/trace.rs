@@ -16,7 +16,7 @@ use crate::jit::slots::Slots;
 const LONGEST: usize = 48;
 /// With one more instruction, its cost still fits the 32 bits of a host instruction's operand.
 const MOST_T_STATES: u32 = 1024;
-/// A template cannot call out, or have several versions of an opcode. One that would have to stop for
+/// A template cannot call out, tolerate a rewrite, or have several versions of an opcode. One that would have to stop for
 /// that sooner than this is not worth the trip, and leaves the address to get hot for Cranelift.
 const SHORTEST_BEFORE_A_STOP: usize = 8;
 
@@ -33,7 +33,7 @@ pub(super) fn follow(
     let (mut pc, mut t_states, mut came_by_branch) = (entry, 0, false);
     while let Some(fetched) = around.fetch(pc).filter(|_| !around.cpu.is_breakpoint(pc)) {
         let id = nodes.len();
-        if fetched.route == Route::CallOut
+        if matches!(fetched.route, Route::Tolerant | Route::CallOut)
             || around.hint(pc).is_some_and(|it| !it.opcodes.is_empty())
         {
             if id < SHORTEST_BEFORE_A_STOP && around.tuning.governor {
@@ -87,7 +87,7 @@ fn lone_node(around: &Surroundings, fetched: &Fetched) -> Node {
         volatile_opcode: false,
         immediate: Some(fetched.immediate),
         route: fetched.route,
-        precise_stack: false,
+        checks_alone: false,
         next: (condition != Some(Condition::Always)).then(|| edge(false, Some(fetched.next_pc()))),
         taken: condition.map(|_| edge(true, fetched.target())),
     }

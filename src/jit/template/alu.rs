@@ -3,7 +3,7 @@
 //! Operands are never in `High`, `Address` or the scratch register, which this works in.
 //!
 //! ```text
-//! ADD B      sum = a + b;  Half = a ^ b ^ sum;  carry = sum >> 8;  a = result = sum & FFh
+//! ADD B      sum = a + b;  Half = a ^ b;  carry = sum >> 8;  a = result = sum & FFh
 //! ```
 
 use std::mem::offset_of;
@@ -35,16 +35,21 @@ impl Writer<'_> {
     }
 
     fn logic(&mut self, arithmetic: Arithmetic, a: Reg, operand: Input) {
-        match (arithmetic, self.region.shape.model) {
-            (Arithmetic::And, Model::I8080) if self.wants(Slot::Half) => {
-                self.or(SPARE, a, operand);
-                self.add(SPARE, SPARE, SPARE);
-                self.set_slot(Slot::Half, SPARE);
-            }
-            (Arithmetic::And, _) => self.set_slot(Slot::Half, 0x10),
-            _ => self.set_slot(Slot::Half, 0),
-        }
         self.code.compute(arithmetic, Reg::Result, a, operand);
+        if arithmetic == Arithmetic::And && self.wants(Slot::Half) {
+            let auxiliary = match self.region.shape.model {
+                Model::I8080 => {
+                    self.or(SUM, a, operand);
+                    self.add(SUM, SUM, SUM);
+                    SUM.into()
+                }
+                Model::I8085 => Input::Constant(0x10),
+            };
+            self.xor(SPARE, Reg::Result, auxiliary);
+            self.set_slot(Slot::Half, SPARE);
+        } else {
+            self.set_slot(Slot::Half, Reg::Result);
+        }
         self.set_slot(Slot::Result, Reg::Result);
         self.set_slot(Slot::Carry, 0);
         self.set_slot(Slot::Over, 0);
@@ -78,15 +83,15 @@ impl Writer<'_> {
         if !self.wants(Slot::Half) {
             return;
         }
-        self.xor(SPARE, a, SUM);
-        let constant = match b {
-            Input::Reg(b) => (self.xor(SPARE, SPARE, b), inverted).1,
-            Input::Constant(b) => b & 0x10 ^ inverted,
+        let (mut half, constant) = match b {
+            Input::Reg(b) => ((self.xor(SPARE, a, b), SPARE).1, inverted),
+            Input::Constant(b) => (a, b & 0x10 ^ inverted),
         };
         if constant != 0 {
-            self.xor(SPARE, SPARE, constant);
+            self.xor(SPARE, half, constant);
+            half = SPARE;
         }
-        self.set_slot(Slot::Half, SPARE);
+        self.set_slot(Slot::Half, half);
     }
 
     fn set_signed(&mut self, way: Arithmetic, a: Reg, b: Input, carry: Option<Reg>) {
@@ -184,7 +189,7 @@ impl Writer<'_> {
     }
 
     pub fn daa(&mut self) {
-        let [a, carry, half] = [Slot::A, Slot::Carry, Slot::Half].map(|slot| self.slot(slot));
+        let (a, carry, half) = (self.slot(Slot::A), self.slot(Slot::Carry), self.auxiliary_carry());
         // With its carry on top, each test is one subtraction, whose sign fills the upper bits.
         self.and(half, half, 0x10);
         self.and(SUM, a, 0x0F);
@@ -210,6 +215,13 @@ impl Writer<'_> {
         self.code.load(to, Place::at(result, offset_of!(Frame, flags_of_result) as u32), 1);
     }
 
+    /// AC, in bit 4.
+    fn auxiliary_carry(&mut self) -> Reg {
+        let (half, result) = (self.slot(Slot::Half), self.slot(Slot::Result));
+        self.xor(half, half, result);
+        half
+    }
+
     /// V, in bit 8. Bits 7 and 8 differ just when adding 80h sets it.
     fn overflow(&mut self) -> Reg {
         let over = self.slot(Slot::Over);
@@ -227,7 +239,7 @@ impl Writer<'_> {
             this.or(Reg::Value, Reg::Value, source);
         };
         self.sign_zero_parity(Reg::Value);
-        let half = self.slot(Slot::Half);
+        let half = self.auxiliary_carry();
         include(self, half, 0, Flag::AuxiliaryCarry);
         if self.region.shape.model == Model::I8085 {
             let over = self.overflow();

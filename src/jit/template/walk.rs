@@ -27,6 +27,7 @@ pub(in crate::jit) fn translate(region: &Region, code: &mut Assembler) -> Native
     let before_last: u32 = nodes.iter().filter_map(onward).map(|(_, edge)| edge.t_states).sum();
     let short = writer.code.branch_if_short(Budget::least_for(before_last + 1) as i32);
     writer.detour(short, Purpose::Leave(Exit::Template));
+    writer.code.cut(Reg::Sp, Reg::Sp, 2);
     for (node, live) in nodes.iter().zip(live) {
         (writer.at.node, writer.live) = (node, live);
         if !writer.node() {

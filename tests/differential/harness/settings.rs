@@ -74,7 +74,7 @@ pub struct Settings {
 type Switch = fn(&mut Tuning) -> &mut bool;
 
 /// The optimisations that can be turned off one by one.
-pub const SWITCHES: [(&str, Switch); 12] = [
+pub const SWITCHES: [(&str, Switch); 13] = [
     ("inline_calls", |tuning| &mut tuning.inline_calls),
     ("predict_targets", |tuning| &mut tuning.predict_targets),
     ("dead_flags", |tuning| &mut tuning.dead_flags),
@@ -85,6 +85,7 @@ pub const SWITCHES: [(&str, Switch); 12] = [
     ("simplify", |tuning| &mut tuning.simplify),
     ("rotate_loops", |tuning| &mut tuning.rotate_loops),
     ("split_pairs", |tuning| &mut tuning.split_pairs),
+    ("join_bytes", |tuning| &mut tuning.join_bytes),
     ("select_branches", |tuning| &mut tuning.select_branches),
     ("opcode_variants", |tuning| &mut tuning.opcode_variants),
 ];

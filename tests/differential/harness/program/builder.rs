@@ -54,6 +54,7 @@ impl<'a, 'd> Builder<'a, 'd> {
             (8, Self::observe),
             (8, Self::direct_access),
             (8, Self::pointer_access),
+            (5, Self::two_bytes),
             (6, Self::push_and_pop),
             (3, Self::stack_trick),
             (5, Self::port_access),

@@ -209,6 +209,32 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// Loads or stores a word by its bytes, upwards or downwards.
+    pub fn two_bytes(&mut self) {
+        self.point_hl();
+        let (accesses, steps): (&[u8], _) = match self.dice.below(5) {
+            0 | 1 => (&[MOV_E_M, MOV_D_M, MOV_A_M, MOV_L_M], [INX_H, DCX_H]),
+            2 | 3 => (&[MOV_M_E, MOV_M_D, MOV_M_A, MVI_M], [INX_H, DCX_H]),
+            _ => {
+                self.op(XCHG);
+                (&[LDAX_D, LDAX_D, STAX_D], [INX_D, DCX_D])
+            }
+        };
+        for is_first in [true, false] {
+            let (opcode, operand) = (self.dice.pick(accesses), self.dice.byte());
+            self.op_with(opcode, operand.into());
+            if is_first {
+                self.op_from(&steps);
+                match self.dice.below(6) {
+                    0 => self.op_from(&[MOV_L_A, MOV_A_H, MOV_A_B]),
+                    1 => self.plain(),
+                    _ => {}
+                }
+            }
+        }
+        self.observe_all();
+    }
+
     fn any_pair(&mut self, opcode: u8) {
         let first = u16::from(self.spare_bc && opcode == POP_B);
         let pair = self.dice.between(first, 3) as u8;

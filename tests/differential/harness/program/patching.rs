@@ -122,7 +122,7 @@ impl Builder<'_, '_> {
             this.op_with(XRI, flip);
             this.op(set);
         };
-        match self.dice.below(6) {
+        match self.dice.below(9) {
             0 | 1 => self.saving_sp(|this| {
                 prepare(this);
                 this.op_to(LXI_SP, word.plus(2));
@@ -137,6 +137,16 @@ impl Builder<'_, '_> {
                 prepare(self);
                 self.op_to(LXI_D, word);
                 self.op(SHLX);
+            }
+            6.. => {
+                prepare(self);
+                self.op(XCHG);
+                let (start, stores) = self.dice.pick(&[
+                    (word, [MOV_M_E, INX_H, MOV_M_D]),
+                    (word.plus(1), [MOV_M_D, DCX_H, MOV_M_E]),
+                ]);
+                self.op_to(LXI_H, start);
+                self.ops(&stores);
             }
             _ => {
                 prepare(self);

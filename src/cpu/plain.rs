@@ -1,0 +1,80 @@
+//! The thin way in and out: a step or a short slice in which only plain instructions run.
+//!
+//! It needs no bus and no round of the run loop, and is inlined into the host. Where it gives up, a
+//! run goes on from there, since slicing changes nothing.
+
+use std::ops::{Deref, DerefMut};
+
+use super::Cpu;
+use crate::bus::{CpuState, MAX_CLOCK};
+use crate::interp;
+use crate::tuning::SHORT_SLICE;
+
+/// A CPU's state, which remembers having been found fit for the thin way. Plain instructions leave it
+/// so, and any other code that may change it makes it forget.
+pub(super) struct Tracked {
+    state: CpuState,
+    is_fit: bool,
+}
+
+impl Tracked {
+    pub fn new(state: CpuState) -> Self {
+        Self { state, is_fit: false }
+    }
+}
+
+impl Deref for Tracked {
+    type Target = CpuState;
+
+    #[inline(always)]
+    fn deref(&self) -> &CpuState {
+        &self.state
+    }
+}
+
+impl DerefMut for Tracked {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut CpuState {
+        self.is_fit = false;
+        &mut self.state
+    }
+}
+
+impl Cpu {
+    /// Begins [`Cpu::run_until`]. Returns true if that has ended with `Stop::Deadline`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn try_run_until(&mut self, deadline: u64) -> bool {
+        (1..=SHORT_SLICE).contains(&deadline.wrapping_sub(self.state.clock))
+            && !self.state.is_breakpoint(self.state.registers.pc)
+            && self.run_plainly(deadline)
+    }
+
+    /// The same for [`Cpu::step`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn try_step(&mut self) -> bool {
+        self.run_plainly(self.state.clock + 1)
+    }
+
+    #[inline(always)]
+    fn run_plainly(&mut self, deadline: u64) -> bool {
+        if deadline >= MAX_CLOCK
+            || self.mailbox.has_mail()
+            || !(self.state.is_fit || self.make_fit())
+        {
+            return false;
+        }
+        let state = &mut self.state.state;
+        interp::run_plain(state, None, deadline.wrapping_sub(state.clock));
+        state.clock >= deadline
+    }
+
+    #[cold]
+    fn make_fit(&mut self) -> bool {
+        let flags = self.state.registers.flags.on(self.state.model);
+        self.state.registers.flags = flags;
+        self.state.is_fit = self.is_calm() && self.engine.declines_short_slices();
+        self.state.is_fit
+    }
+}
