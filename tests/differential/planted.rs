@@ -32,7 +32,9 @@ fn the_comparison_reports_every_kind_of_miscompile() {
 
 #[test]
 fn it_reports_wrong_words() {
-    assert_reported(Style::Eager, Fault::SwappedBytes, "!! ");
+    // Few cases load a word by its bytes.
+    let report = |seed: u64| check_planted(&seed.to_le_bytes(), Style::Eager, Fault::SwappedBytes);
+    assert!((0..5 * SEEDS).find_map(report).is_some());
 }
 
 #[test]

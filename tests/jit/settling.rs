@@ -143,18 +143,19 @@ fn sum_after_rewrites(fault: Option<Fault>) -> u8 {
         ORG  100H
         LXI  H,victim
         LXI  D,0F000H
-        MVI  B,3CH
-loop:   MOV  M,B
+loop:   MOV  A,D
+        RLC
+        ANI  1
+        XRI  3DH
+        MOV  M,A
         MOV  A,C
 victim: INR  A
         MOV  C,A
-        INR  E
+        INX  D
+        MOV  A,E
+        XRI  5
+        ORA  D
         JNZ  loop
-        INR  D
-        JM   loop
-        MVI  B,3DH
-        MVI  E,-5
-        JZ   loop
         HLT";
     let tuning = Tuning { threshold: Some(20), warmth: None, fault, ..Tuning::default() };
     let mut cpu = cpu_with(Compile::Sync, tuning, source);
