@@ -101,7 +101,7 @@ impl Bus for ForeignBus<'_> {
 
     #[inline(always)]
     fn sid(&mut self, cx: &mut Context) -> bool {
-        call!(self.sid(cx)).map_or_else(|| ().sid(cx), |level| level != 0)
+        call!(self.sid(cx)).unwrap_or_else(|| ().sid(cx).into()) != 0
     }
 
     #[inline(always)]

@@ -38,24 +38,25 @@ pub struct StopReport {
     pub access: u16,
 }
 
-/// `attempt` is the thin way, which spares a step or a short slice the copy of the table.
+/// The thin way comes first, which needs no copy of the table. A step ignores the deadline.
 #[inline(always)]
-unsafe fn run(
+unsafe fn run<const IS_STEP: bool>(
     handle: *mut CpuHandle,
     table: *const BusTable,
+    deadline: u64,
     report: *mut StopReport,
-    attempt: impl FnOnce(&mut Cpu) -> bool,
-    rest: impl FnOnce(&mut Cpu, &mut ForeignBus) -> Stop,
 ) -> Status {
     with_lock(
         handle,
         true,
         #[inline(always)]
         move |handle, cpu| {
-            if BusTable::is_surely_valid(table) && attempt(cpu) {
+            if BusTable::is_surely_valid(table)
+                && if IS_STEP { cpu.try_step() } else { cpu.try_run_until(deadline) }
+            {
                 return give_report(report, cpu, Stop::Deadline);
             }
-            run_with_bus(handle, cpu, table, report, rest)
+            run_with_bus::<IS_STEP>(handle, cpu, table, deadline, report)
         },
     )
 }
@@ -63,15 +64,17 @@ unsafe fn run(
 // Cold only for the layout of the thin way.
 #[cold]
 #[inline(never)]
-unsafe fn run_with_bus(
+unsafe fn run_with_bus<const IS_STEP: bool>(
     handle: &CpuHandle,
     cpu: &mut Cpu,
     table: *const BusTable,
+    deadline: u64,
     report: *mut StopReport,
-    run: impl FnOnce(&mut Cpu, &mut ForeignBus) -> Stop,
 ) -> Outcome {
     let mut bus = ForeignBus::new(table, &handle.context)?;
-    let stop = handle.running(|| run(cpu, &mut bus));
+    let stop = handle.running(|| {
+        if IS_STEP { cpu.step_on(&mut bus) } else { cpu.run_until_on(&mut bus, deadline) }
+    });
     give_report(report, cpu, stop)
 }
 
@@ -109,8 +112,7 @@ pub unsafe extern "C" fn jit85_run_until(
     deadline: u64,
     stop: *mut StopReport,
 ) -> Status {
-    let attempt = move |cpu: &mut Cpu| cpu.try_run_until(deadline);
-    run(cpu, bus, stop, attempt, move |cpu, bus| cpu.run_until_on(bus, deadline))
+    run::<false>(cpu, bus, deadline, stop)
 }
 
 /// Executes one instruction or interrupt entry, even at a breakpoint. `bus` and `stop` may be NULL.
@@ -120,7 +122,7 @@ pub unsafe extern "C" fn jit85_step(
     bus: *const BusTable,
     stop: *mut StopReport,
 ) -> Status {
-    run(cpu, bus, stop, Cpu::try_step, |cpu, bus| cpu.step_on(bus))
+    run::<true>(cpu, bus, 0, stop)
 }
 
 /// Ends the run within about two million T-states, or the next run at once. Any thread or signal

@@ -3,6 +3,7 @@
 //!
 //! They are threaded as the plain ones are, but keep the CPU's state up for callbacks to see.
 
+use std::hint::cold_path;
 use std::marker::PhantomData;
 
 use super::branch_counts::BranchCounts;
@@ -72,15 +73,18 @@ impl<const IS_8085: bool, B: Bus + ?Sized> Careful<IS_8085, B> {
         let (taken, next, trap) = (core.execute(opcode), core.start, core.trap);
         let from = cpu.registers.pc;
         cpu.move_to(Boundary { instructions: cpu.instructions + 1, ..next });
-        if let Some(branches) = &mut chain.branches
-            && branches.note(opcode.operation, from, taken.then_some(next.pc), trap)
-        {
-            return false;
+        if let Some(branches) = &mut chain.branches {
+            cold_path();
+            if branches.note(opcode.operation, from, taken.then_some(next.pc), trap) {
+                return false;
+            }
         }
         if next.clock >= cpu.limit || next.clock >= chain.until || cpu.is_breakpoint(next.pc) {
+            cold_path();
             return true;
         }
         if cpu.memory.readable(next.pc).is_some() {
+            cold_path();
             let is_plain = cpu.memory.fetch_waits(next.pc) == 0;
             if is_plain || chain.began_on_device || cpu.stop_on_undocumented {
                 return true;

@@ -59,7 +59,12 @@ impl<'a, const MEMORY: Assumption, B: Bus + ?Sized> Core<'a, MEMORY, B> {
     /// Does something that may call the bus, `offset` T-states from now.
     #[inline(always)]
     pub fn call<T>(&mut self, offset: u64, act: impl FnOnce(&mut B, &mut Context) -> T) -> T {
-        (self.cpu.access_clock, self.cpu.waits) = (self.now() + offset, 0);
+        self.call_at(self.now() + offset, act)
+    }
+
+    #[inline(always)]
+    fn call_at<T>(&mut self, clock: u64, act: impl FnOnce(&mut B, &mut Context) -> T) -> T {
+        (self.cpu.access_clock, self.cpu.waits) = (clock, 0);
         let result = act(self.bus, Context::of(self.cpu));
         self.start.clock += self.cpu.waits;
         result
@@ -83,13 +88,12 @@ impl<'a, const MEMORY: Assumption, B: Bus + ?Sized> Core<'a, MEMORY, B> {
             memory.fetch(self.page, address)
         } else {
             // The callback may change the page's wait states, but only for the next access.
-            let waits = memory.fetch_waits(address);
-            let byte = match memory.readable(address) {
-                Some(_) => memory.peek(address),
-                None => self.call(DATA_PHASE, |bus, cx| bus.read(address, cx)),
-            };
+            let (clock, waits) = (self.now() + DATA_PHASE, memory.fetch_waits(address));
             self.start.clock += u64::from(waits);
-            byte
+            match memory.readable(address) {
+                Some(_) => memory.peek(address),
+                None => self.call_at(clock, |bus, cx| bus.read(address, cx)),
+            }
         };
         self.skip_byte();
         self.fetched = self.fetched << 8 | u32::from(byte);

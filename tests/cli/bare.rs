@@ -1,6 +1,5 @@
 //! The bare machine: what it shows, and how it ends a program that goes astray.
 
-use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use serde_json::json;
@@ -153,6 +152,8 @@ fn an_endless_run_ends_when_nobody_reads_it() {
 #[test]
 #[cfg(unix)]
 fn ctrl_c_says_where_the_program_was() {
+    use std::io::{BufRead, BufReader};
+
     let folder = Folder::new().file("x.asm", lines("MVI A,10 / OUT 1 / HERE: JMP HERE"));
     let mut command = folder.command("run x.asm --console-port 1");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

@@ -148,15 +148,18 @@ fn the_hottest_instructions_show_their_source() {
 
 #[test]
 fn names_stay_text_in_a_flame_graph() {
+    // Windows refuses angle brackets in a file's name.
+    let (name, shown) =
+        if cfg!(windows) { ("b&.asm", "b&amp;.asm") } else { ("<b>&.asm", "&lt;b&gt;&amp;.asm") };
     let folder = Folder::new()
-        .file("<b>&.asm", lines("CALL 4 / HLT / RET"))
+        .file(name, lines("CALL 4 / HLT / RET"))
         .file("a.map", "0004 C <script>a;b&\n0000 C x_[k]\n");
-    let done = folder.jit85("run '<b>&.asm' --symbols a.map --flame-graph out.svg");
+    let done = folder.jit85(&format!("run '{name}' --symbols a.map --flame-graph out.svg"));
     assert_eq!(done.status, 0, "{done:#?}");
     let svg = std::fs::read_to_string(folder.path("out.svg")).unwrap();
     assert!(svg.contains("&lt;script&gt;a;b&amp; (10 T-states"), "{svg}");
     assert!(svg.contains("x_[k]") && svg.contains("all (33 T-states"));
-    assert!(svg.contains("&lt;b&gt;&amp;.asm") && !svg.contains("<script>a"));
+    assert!(svg.contains(shown) && !svg.contains("<script>a"));
 }
 
 #[test]

@@ -214,6 +214,7 @@ fn a_message_names_the_option_that_would_help() {
     let folder = Folder::with(&[("READ.COM", read), ("Z80.COM", "DB 8 | RET")]);
     folder.put("NOTES.TXT", "a\nb\n");
     folder.put("NOTES", "a\nb\n");
+    #[cfg_attr(not(unix), allow(unused_mut))]
     let mut cases = vec![
         ("READ.COM NOTES.TXT", "do not expect; --text TXT converts it as it is read\n"),
         ("READ.COM NOTES", "do not expect; --text all converts it as it is read\n"),

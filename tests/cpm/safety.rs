@@ -2,10 +2,12 @@
 
 use std::fs;
 
+#[cfg(unix)]
 use proptest::prelude::*;
 
 use crate::rig::*;
 
+#[cfg(unix)]
 const CHANGES: [u8; 5] = [DELETE, MAKE, WRITE, WRITE_RANDOM, SET_ATTRIBUTES];
 
 #[test]
@@ -127,6 +129,7 @@ fn a_file_that_becomes_a_link_after_it_was_listed_stays_out_of_reach() {
 }
 
 /// Mostly names that exist, or nearly, since random ones would rarely meet a file.
+#[cfg(unix)]
 fn any_fcb() -> impl Strategy<Value = Vec<u8>> {
     let known =
         ["RELATIVE", "ABSOLUTE", "DANGLING", "SECRET", "1", "DATA", "TEXT.BAS", "TOOL", ALL];

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use jit85::{Bank, Bus, Compile, Context, Engine, Fault, Model, Options, Stop, Target, Tuning};
 
-use crate::rig::{Call, OnOutput, Recorder, Rig, everywhere};
+use crate::rig::{Call, Recorder, Rig, everywhere};
 
 fn jit(compile: Compile, tuning: Tuning, source: &str) -> Rig {
     let options = Options::new(Model::I8085).compile(compile).tuning(tuning);
@@ -70,6 +70,8 @@ fn after_a_panic_in_the_compiler_it_interprets_and_says_why() {
 #[cfg(target_os = "linux")]
 #[test]
 fn no_page_is_writable_and_executable() {
+    use crate::rig::OnOutput;
+
     let mut rig = jit(Compile::Sync, Tuning::eager(), "start: OUT 1\n OUT 1\n HLT");
     let mut maps = String::new();
     rig.finish(&mut OnOutput(|_, _, _| maps = std::fs::read_to_string("/proc/self/maps").unwrap()));

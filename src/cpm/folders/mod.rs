@@ -315,6 +315,8 @@ impl Folders {
             return Err(io::Error::other("folders on the search path are read-only"));
         }
         if !self.handle(id)?.file.is_writable() {
+            // Windows may refuse to replace a file that is open.
+            self.handle(id)?.file.detach();
             let folder = &mut self.folders[id.folder];
             // Converted text is stored first, because the guest's record numbers refer to it.
             let file = match self.handles.get(id).and_then(|handle| handle.file.converted()) {
