@@ -14,7 +14,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        script: [run, builds, cross]
+        script: [run, package, cross]
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v5
