@@ -77,7 +77,7 @@ impl Surroundings<'_> {
         let foresight = match self.history.trap(pc) {
             Some(Trap::Rewrite) => Foresight::Rewrites,
             None if !self.tuning.expect_traps => Foresight::None,
-            None if pc % 4 == 0 => Foresight::Rewrites,
+            None if pc.is_multiple_of(4) => Foresight::Rewrites,
             _ => Foresight::Traps,
         };
         let route = Route::of(opcode.operation, self.shape.layout, foresight)?;
