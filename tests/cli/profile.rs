@@ -163,6 +163,7 @@ fn names_stay_text_in_a_flame_graph() {
 }
 
 #[test]
+#[cfg(feature = "jit")]
 fn compiled_code_gives_the_tables_of_the_interpreter() {
     let folder = Folder::with_programs();
     for name in ["calls", "bytecode", "patch", "pi"] {

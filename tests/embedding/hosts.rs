@@ -112,8 +112,10 @@ fn sixty_four_cpus_share_one_compile_thread() {
     if env::var_os(ALONE).is_none() {
         // Threads can be counted only in a process that runs no other test.
         let name = "hosts::sixty_four_cpus_share_one_compile_thread";
-        let mut command = Command::new(env::current_exe().unwrap());
-        let output = command.args(["--exact", name]).env(ALONE, "1").output().unwrap();
+        let this = env::current_exe().unwrap().into_os_string();
+        let mut words = env::var_os("JIT85_TEST_EMULATOR").into_iter().chain([this]);
+        let mut command = Command::new(words.next().unwrap());
+        let output = command.args(words).args(["--exact", name]).env(ALONE, "1").output().unwrap();
         let report = String::from_utf8_lossy(&output.stdout);
         assert!(output.status.success() && report.contains("1 passed"), "{report}");
         return;
