@@ -166,7 +166,7 @@ fn a_closed_output_pipe_ends_the_run_quietly() {
     let mut child = command.spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     assert_eq!(status_of(&mut child), Some(141));
-    assert_eq!(child.wait_with_output().unwrap().stderr, b"");
+    assert_eq!(messages(&child.wait_with_output().unwrap().stderr), "");
 }
 
 #[cfg(unix)]

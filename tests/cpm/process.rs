@@ -76,9 +76,14 @@ impl Folder {
 pub fn finish(command: Command, input: &str) -> Finished {
     let output = assert_cmd::Command::from(command).write_stdin(input).timeout(PATIENCE).output();
     let output = output.unwrap();
-    let [out, err] =
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
+    let (out, err) = (String::from_utf8_lossy(&output.stdout).into(), messages(&output.stderr));
     Finished { status: output.status.code().unwrap(), out, err }
+}
+
+/// Standard error, but for the note that ends every run of a build without the JIT.
+pub fn messages(stderr: &[u8]) -> String {
+    let note = "note: ran on the interpreter: jit85 was built without its `jit` feature\n";
+    String::from_utf8_lossy(stderr).replace(note, "")
 }
 
 pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
