@@ -83,7 +83,8 @@ pub fn finish(command: Command, input: &str) -> Finished {
 /// Standard error, but for the note that ends every run of a build without the JIT.
 pub fn messages(stderr: &[u8]) -> String {
     let note = "note: ran on the interpreter: jit85 was built without its `jit` feature\n";
-    String::from_utf8_lossy(stderr).replace(note, "")
+    let text = String::from_utf8_lossy(stderr);
+    if cfg!(feature = "jit") { text.into() } else { text.replace(note, "") }
 }
 
 pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
