@@ -52,7 +52,7 @@ pub(crate) fn run_plain(
     let pc = cpu.registers.pc;
     let Some(page) = cpu.memory.plain_code_page(pc) else { return Pause::NotPlain };
     // For a single instruction, the page tables take less time than asking.
-    let is_flat = t_states > 1 && cpu.memory.layout() == Layout { flat: true, traps_reads: false };
+    let is_flat = t_states > 1 && cpu.memory.layout() == Layout::PLAIN;
     let by_counting = &HANDLERS[usize::from(cpu.model == Model::I8080)][usize::from(is_flat)];
     let handlers = &by_counting[usize::from(branches.is_some())];
     let budget = ((t_states.min(CHAIN) as i64) << COUNT_BITS) - 1;

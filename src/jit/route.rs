@@ -85,7 +85,7 @@ impl Route {
     pub fn reads_back(self, layout: Layout) -> bool {
         match self {
             Self::Guarded => true,
-            Self::Direct | Self::Checked | Self::Tolerant => layout.flat && !layout.traps_reads,
+            Self::Direct | Self::Checked | Self::Tolerant => layout == Layout::PLAIN,
             Self::CallOut => false,
         }
     }

@@ -36,6 +36,11 @@ pub(crate) struct Layout {
     pub traps_reads: bool,
 }
 
+impl Layout {
+    /// A load needs neither a page table nor a check.
+    pub const PLAIN: Self = Self { flat: true, traps_reads: false };
+}
+
 /// A page that the interpreter has looked up, to fetch from it without looking again.
 #[derive(Clone, Copy)]
 pub(crate) struct CodePage(Backing);
@@ -81,7 +86,7 @@ impl Memory {
             fetch_waits: [0; 256],
             watchpoints: BTreeSet::new(),
             watched_load: None,
-            layout: Layout { flat: true, traps_reads: false },
+            layout: Layout::PLAIN,
             has_read_devices: false,
             remapped: 0..0,
             host_edits: 0,

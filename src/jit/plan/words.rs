@@ -19,7 +19,7 @@ const REACH: usize = 4;
 impl Plan {
     pub(super) fn find_words(&mut self, region: &Region) {
         // Otherwise even a load needs a check, that its bytes are side by side and plain.
-        let is_free = region.shape.layout == Layout { flat: true, traps_reads: false };
+        let is_free = region.shape.layout == Layout::PLAIN;
         let is_chosen = self.chosen();
         for rank in 0..self.order.len() {
             let first = self.order[rank];

@@ -16,8 +16,9 @@ use crate::jit::slots::Slots;
 const LONGEST: usize = 48;
 /// With one more instruction, its cost still fits the 32 bits of a host instruction's operand.
 const MOST_T_STATES: u32 = 1024;
-/// A template cannot call out, tolerate a rewrite, or have several versions of an opcode. One that would have to stop for
-/// that sooner than this is not worth the trip, and leaves the address to get hot for Cranelift.
+/// A template cannot call out, tolerate a rewrite, or have several versions of an opcode. One that
+/// would have to stop for that sooner than this is not worth the trip, and leaves the address to get
+/// hot for Cranelift.
 const SHORTEST_BEFORE_A_STOP: usize = 8;
 
 /// The nodes of the trace that starts at `entry`, which takes about `most_t_states` at the most, and
