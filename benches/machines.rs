@@ -50,13 +50,14 @@ struct Case {
 }
 
 #[rustfmt::skip]
-const CASES: [Case; 6] = {
+const CASES: [Case; 7] = {
     use {Baseline::*, Between::*, Guest::*};
     [
         Case { name: "paged",              guest: Mixed,     slice: T_STATES, between: Nothing,    baseline: Flat,        floor: 0.5 },
         Case { name: "interrupt-10000",    guest: Mixed,     slice: 10_000,   between: Interrupt,  baseline: Interpreter, floor: 4.0 },
         Case { name: "guest-switch-1000",  guest: Switching, slice: T_STATES, between: Nothing,    baseline: Interpreter, floor: 2.0 },
         Case { name: "host-switch-1000",   guest: Mixed,     slice: 1_000,    between: SwitchBank, baseline: Interpreter, floor: 2.0 },
+        Case { name: "slices-369",         guest: Mixed,     slice: 369,      between: Nothing,    baseline: Interpreter, floor: 1.5 },
         Case { name: "slices-100",         guest: Mixed,     slice: 100,      between: Nothing,    baseline: Interpreter, floor: 0.8 },
         Case { name: "port-every-10",      guest: Ports,     slice: T_STATES, between: Nothing,    baseline: Interpreter, floor: 0.8 },
     ]

@@ -17,6 +17,9 @@ pub struct Tuning {
     pub region_size: usize,
     /// The most T-states between two checks of the deadline. `None` follows the host's slices.
     pub check_spacing: Option<u32>,
+    /// Whether templates can be entered and left at every instruction. `None` follows the host's
+    /// slices.
+    pub doors: Option<bool>,
     /// Bytes of native code at which every translation is dropped.
     pub code_bytes: usize,
     /// Interpret where compiling does not pay: short slices, and guests that keep the compiler
@@ -102,6 +105,7 @@ impl Default for Tuning {
             shared_frame: true,
             region_size: 300,
             check_spacing: None,
+            doors: None,
             code_bytes: 16 << 20,
             governor: true,
             speculate: false,
@@ -170,4 +174,4 @@ impl Tuning {
 /// The most T-states that an engine runs before the run loop looks at the stop handle.
 pub(crate) const MAX_STRETCH: u64 = 1 << 21;
 /// In a slice of so many or fewer, entering and leaving generated code costs more than it saves.
-pub(crate) const SHORT_SLICE: u64 = 119;
+pub(crate) const SHORT_SLICE: u64 = 71;

@@ -38,7 +38,8 @@ pub(super) struct Frame {
     /// Where the end of the next path is logged, if paths are.
     pub log: u64,
     pub budget: i64,
-    /// Templates leave the budget above this. It is zero but in a survey, when none may run.
+    /// The least budget with which a template begins an instruction: one T-state, but in a survey
+    /// more than any.
     pub template_floor: i64,
     /// BC, DE, HL and SP.
     pub pairs: [u32; 4],
@@ -178,7 +179,7 @@ impl Frame {
             std::array::from_fn(|bits| result_of_flags(Flags::from_bits(bits as u8)));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_registers(&mut self, registers: &Registers) {
         let psw = registers.flags.bits();
         self.pairs = [registers.bc(), registers.de(), registers.hl(), registers.sp].map(u32::from);
@@ -191,7 +192,7 @@ impl Frame {
     }
 
     /// Copies out all registers but PC.
-    #[inline]
+    #[inline(always)]
     pub fn get_registers(&self, registers: &mut Registers, model: Model) {
         let [bc, de, hl, sp] = self.pairs;
         registers.set_bc(bc as u16);

@@ -16,7 +16,7 @@ use crate::tuning::SHORT_SLICE;
 /// A trip through the dispatcher takes about as long as interpreting this many instructions. They are
 /// fewer where slices cut a program anywhere, which slows the interpreter too.
 const TRIP_COST: u64 = 16;
-const TRIP_COST_IN_SHORT_SLICES: u64 = 10;
+const TRIP_COST_IN_SHORT_SLICES: u64 = 9;
 /// The trips over which profit is judged.
 const WINDOW: u64 = 4096;
 /// The most guest instructions that a program may have translated at once, by each tier.
@@ -34,6 +34,8 @@ const BACKGROUND_DISCOUNT: i64 = 16;
 const BEFORE_TEMPLATES: u64 = 1 << 16;
 const BEFORE_CRANELIFT: u64 = 1 << 20;
 const BEFORE_SURVEYS: u64 = 1 << 23;
+/// In slices of fewer T-states, templates are faster: they can stop anywhere.
+const SHORTEST_FOR_REGIONS: u64 = 1500;
 /// The range of T-states between checks of the budget.
 const SPACINGS: [u32; 2] = [32, 1024];
 
@@ -116,6 +118,7 @@ impl Governor {
         // The tail that is interpreted should be a small part of a slice.
         let too_wide = self.spacing > SPACINGS[0] && u64::from(self.spacing) * 40 > self.slice;
         if too_wide {
+            std::hint::cold_path();
             self.spacing = (self.spacing / 3).max(SPACINGS[0]);
         }
         too_wide
@@ -130,9 +133,9 @@ impl Governor {
         self.spacing
     }
 
-    /// The most T-states of a template. One that begins a slice may take a good part of it.
-    pub fn template_length(&self, begins_slice: bool) -> u32 {
-        (self.spacing * 2).max(if begins_slice { self.slice as u32 / 3 } else { 0 })
+    /// The most T-states of a template.
+    pub fn template_length(&self) -> u32 {
+        self.spacing * 2
     }
 
     /// Notes one call of generated code. Returns whether that may have changed the threshold.
@@ -159,9 +162,10 @@ impl Governor {
         (arrivals / self.backoff as u16).max(16)
     }
 
-    /// One part in so many of the templates' time is surveyed, once the program is old enough.
+    /// One part in so many of the templates' time is surveyed, if regions would pay by now.
     pub fn survey_share(&self, in_background: bool) -> Option<u64> {
-        (self.age >= BEFORE_SURVEYS).then_some(if in_background { 32 } else { 128 })
+        let pays = self.age >= BEFORE_SURVEYS && self.slice >= SHORTEST_FOR_REGIONS;
+        pays.then_some(if in_background { 32 } else { 128 })
     }
 
     #[cold]
@@ -231,6 +235,17 @@ mod tests {
         assert_eq!(after(500_000), ([true, false], false));
         assert_eq!(after(2_000_000), ([true, true], false));
         assert_eq!(after(10_000_000), ([true, true], true));
+    }
+
+    #[test]
+    fn regions_are_sought_only_while_slices_are_long() {
+        let mut governor = Governor::new(true);
+        governor.may_compile(Tier::Cranelift, Progress { all: 10_000_000, compiled: 0 });
+        let surveys = [10_000, 369, 10_000].map(|slice| {
+            (0..500).for_each(|_| _ = governor.begin_slice(slice));
+            governor.survey_share(true).is_some()
+        });
+        assert_eq!(surveys, [true, false, true]);
     }
 
     #[test]

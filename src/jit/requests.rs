@@ -59,6 +59,10 @@ impl Requests {
 
     #[inline]
     pub fn any_ready(&self) -> bool {
+        if self.pending.is_empty() {
+            return false;
+        }
+        std::hint::cold_path();
         self.pending.iter().any(|(_, ticket)| ticket.is_ready())
     }
 

@@ -27,8 +27,16 @@ pub struct Translation {
     pub(super) identity: Identity,
     pub(super) footprint: Arc<Footprint>,
     pub(super) code: NativeCode,
+    pub(super) doors: Vec<Door>,
     /// What the numbers mean that it logs, if its shape says to.
     pub(super) paths: Option<Arc<PathMap>>,
+}
+
+/// Where a slice that begins at `pc` may enter a template's code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Door {
+    pub pc: u16,
+    pub offset: u32,
 }
 
 /// What a translation is of. Of two that share this, either can take the other's place.
@@ -91,7 +99,7 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    #[inline]
+    #[inline(always)]
     pub fn of(cpu: &CpuState, logs_paths: bool) -> Self {
         let &CpuState { model, stop_on_undocumented, shows_registers, .. } = cpu;
         let layout = cpu.memory.layout();

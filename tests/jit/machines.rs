@@ -111,8 +111,8 @@ fn short_slices_are_mostly_compiled() {
     let mut cpu = cpu("again: REPT 40 | INR B | ADD B | ENDM | JMP again");
     share(&mut cpu, 40_000_000, 369);
     let share = share(&mut cpu, 1_000_000, 369);
-    // The last template of a slice may not fit.
-    assert!(share > 0.8, "{share}");
+    // Templates begin and end anywhere, but a region may not fit.
+    assert!(share > if cpu.stats().templates != 0 { 0.999 } else { 0.5 }, "{share}");
 }
 
 fn program(opcode: &str) -> String {

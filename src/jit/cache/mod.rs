@@ -16,3 +16,4 @@ mod store;
 mod views;
 
 pub(super) use store::Cache;
+pub(super) use views::Entrance;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::interp::BranchCounts;
 use crate::jit::native::Code;
 use crate::jit::stored::Name;
-use crate::jit::translation::{Footprint, Identity, Tier};
+use crate::jit::translation::{Door, Footprint, Identity, Tier};
 use crate::memory::{Access, Backing, CodeSource, Memory};
 
 /// When more of a translation's bytes than this have changed, code was loaded and not patched.
@@ -23,6 +23,7 @@ pub(super) struct Resident {
     pub footprint: Arc<Footprint>,
     pub code: Code,
     pub code_length: usize,
+    pub doors: Vec<Door>,
     /// Whose file it belongs in.
     pub program: Name,
     /// Both are sorted.
@@ -53,6 +54,7 @@ impl Resident {
             footprint,
             code,
             code_length,
+            doors: Vec::new(),
             program,
             pages,
             bytes,

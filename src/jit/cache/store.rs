@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::resident::{Resident, block_of};
-use super::views::{Views, pages_match};
+use super::views::{Entrance, Views, pages_match};
 use crate::bus::{Bus, CpuState};
 use crate::jit::frame::Exit;
 use crate::jit::history::History;
@@ -98,8 +98,9 @@ impl Cache {
         cpu: &mut CpuState,
         bus: &mut (impl Bus + ?Sized),
         log: Option<&mut PathLog>,
+        entrance: Entrance,
     ) -> Option<Exit> {
-        let entry = self.views.entry(cpu.registers.pc, &self.code)?;
+        let entry = self.views.entry(cpu.registers.pc, entrance, &self.code)?;
         // SAFETY: the views hold only functions of `self.code`, with which `new` prepared the frame.
         // The rest is the caller's promise.
         Some(unsafe { native::enter(entry, cpu, bus, log) })
@@ -128,7 +129,7 @@ impl Cache {
         history: &mut History,
     ) -> Result<(), String> {
         let loaded = self.code.add(translations.iter().map(|it| &it.code))?;
-        for (Translation { identity, footprint, paths, code }, start) in
+        for (Translation { identity, footprint, paths, code, doors }, start) in
             translations.into_iter().zip(loaded)
         {
             paths.into_iter().for_each(|paths| self.path_maps.add(paths));
@@ -139,7 +140,7 @@ impl Cache {
             }
             let code = (start, code.0.len());
             let resident = Resident::new(identity, footprint, code, self.program, &cpu.memory);
-            let key = self.insert(resident, cpu, history);
+            let key = self.insert(Resident { doors, ..resident }, cpu, history);
             if identity.tier == Tier::Cranelift {
                 // The guest ran on while it was compiled.
                 self.overwritten.push((key, None));
@@ -215,21 +216,26 @@ impl Cache {
             (None, Some((_, it))) => {
                 let (footprint, code) = (it.footprint.clone(), (it.code, it.code_length));
                 let copy = Resident::new(it.identity, footprint, code, it.program, &cpu.memory);
-                self.insert(copy, cpu, history)
+                self.insert(Resident { doors: it.doors.clone(), ..copy }, cpu, history)
             }
             (None, None) => return false,
         };
-        // A template that gives way is kept, for when the region does not hold.
+        // A template that gives way is kept, for when the region does not hold. Its doors stay open.
         while let Some(code) = self.views.get(pc)
             && let Some(&template) = self.rivals(pc).iter().find(|key| {
                 let it = &self.residents[key];
                 it.active && it.code == code
             })
         {
-            self.deactivate(template, cpu, history);
+            if self.residents[&template].doors.is_empty() {
+                self.deactivate(template, cpu, history);
+            } else {
+                self.views.unlink(pc, code, &mut history.branches);
+            }
         }
         self.activate(key, cpu, history);
-        let Resident { code, pages, .. } = &self.residents[&key];
+        let Resident { code, pages, doors, .. } = &self.residents[&key];
+        self.views.open_doors(*code, doors);
         self.views.link(pc, (*code, tier), pages, &mut history.branches);
         true
     }
@@ -342,6 +348,7 @@ impl Cache {
         let entry = resident.footprint.entry;
         resident.active = false;
         self.views.unlink(entry, resident.code, &mut history.branches);
+        self.views.close_doors(resident.code, &resident.doors);
         // It has to get hot again, which is a back-off. One arrival still says that it is code.
         history.branches.site(entry).heat = 1;
         resident.bytes.iter().for_each(|&(byte, _)| cpu.memory.remove_translation(byte));

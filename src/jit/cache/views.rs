@@ -12,14 +12,25 @@ use rustc_hash::FxHashMap;
 
 use crate::interp::BranchCounts;
 use crate::jit::native::{Code, CodeMemory, DispatchTable, Entry};
-use crate::jit::translation::Tier;
+use crate::jit::translation::{Door, Tier};
 use crate::memory::{CodeSource, Memory};
 
 /// Each has a table of 512 KiB. Past this many, the one longest unused is emptied and reused.
 const MAX_VIEWS: usize = 16;
 
+/// Where generated code may be entered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::jit) enum Entrance {
+    /// At the start of a translation.
+    Front,
+    /// Also in the middle of a template.
+    AnyDoor,
+}
+
 struct View {
     table: DispatchTable,
+    /// The doors of the templates that have been linked, once there are any.
+    doors: Option<DispatchTable>,
     /// The table holds wherever these pages, which are in order, have these sources.
     pages: Vec<(u8, CodeSource)>,
     /// The addresses that are linked.
@@ -44,11 +55,18 @@ impl Views {
         Some(Self { current: View::new(missing)?, others: Vec::new(), missing })
     }
 
-    /// The way into the region that is linked at `pc`, if there is one.
+    /// The way in at `pc`, if there is one.
     #[inline(always)]
-    pub fn entry<'a>(&'a self, pc: u16, memory: &'a CodeMemory) -> Option<Entry<'a>> {
-        let View { table, pages, .. } = &self.current;
-        Some(Entry { memory, table, code: self.get(pc)?, pages })
+    pub fn entry<'a>(
+        &'a self,
+        pc: u16,
+        entrance: Entrance,
+        memory: &'a CodeMemory,
+    ) -> Option<Entry<'a>> {
+        let View { table, doors, pages, .. } = &self.current;
+        let doors = doors.as_ref().filter(|_| entrance == Entrance::AnyDoor);
+        let door = doors.map(|doors| doors[usize::from(pc)]).filter(|&door| door != self.missing);
+        Some(Entry { memory, table, code: door.or_else(|| self.get(pc))?, pages })
     }
 
     pub fn tier_at(&self, pc: u16) -> Option<Tier> {
@@ -98,6 +116,33 @@ impl Views {
         }
     }
 
+    /// Opens the doors of a template that is being linked, where no other has one.
+    pub fn open_doors(&mut self, code: Code, doors: &[Door]) {
+        let table = &mut self.current.doors;
+        if table.is_none() && !doors.is_empty() {
+            *table = DispatchTable::new(self.missing);
+        }
+        let Some(table) = table else { return };
+        for door in doors {
+            let entry = &mut table[usize::from(door.pc)];
+            if *entry == self.missing {
+                *entry = code.plus(door.offset as usize);
+            }
+        }
+    }
+
+    pub fn close_doors(&mut self, code: Code, doors: &[Door]) {
+        let views = self.others.iter_mut().chain([&mut self.current]);
+        for table in views.filter_map(|view| view.doors.as_mut()) {
+            for door in doors {
+                let entry = &mut table[usize::from(door.pc)];
+                if *entry == code.plus(door.offset as usize) {
+                    *entry = self.missing;
+                }
+            }
+        }
+    }
+
     /// Removes every way into a region. Regions reach each other only through the tables.
     pub fn unlink(&mut self, pc: u16, code: Code, branches: &mut BranchCounts) {
         for view in self.others.iter_mut().chain([&mut self.current]) {
@@ -114,11 +159,12 @@ impl Views {
 impl View {
     fn new(missing: Code) -> Option<Self> {
         let table = DispatchTable::new(missing)?;
-        Some(Self { table, pages: Vec::new(), entries: FxHashMap::default() })
+        Some(Self { table, doors: None, pages: Vec::new(), entries: FxHashMap::default() })
     }
 
     fn empty(&mut self, missing: Code, branches: &mut BranchCounts) {
         self.pages.clear();
+        self.doors = None;
         for (pc, tier) in self.entries.drain() {
             self.table[usize::from(pc)] = missing;
             *tier.links(branches.site(pc)) -= 1;

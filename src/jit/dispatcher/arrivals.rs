@@ -15,7 +15,7 @@ use crate::bus::CpuState;
 use crate::interp::BranchCounts;
 use crate::isa::Operation;
 use crate::jit::cache::Cache;
-use crate::jit::frame::Frame;
+use crate::jit::frame::{Budget, Frame};
 use crate::jit::native::{self, Compiled};
 use crate::jit::region::{self, Destination, Region, Surroundings};
 use crate::jit::translation::{Tier, Translation};
@@ -31,12 +31,12 @@ const SHARE_IN_TESTS: u64 = 2;
 impl Jit {
     /// Counts an arrival where nothing is linked that may run. Returns true if something is now.
     #[inline(always)]
-    pub(super) fn note_arrival(&mut self, cpu: &mut CpuState, is_ramp: bool) -> bool {
-        self.history.branches.arrive(cpu.registers.pc) && self.look_for_translation(cpu, is_ramp)
+    pub(super) fn note_arrival(&mut self, cpu: &mut CpuState) -> bool {
+        self.history.branches.arrive(cpu.registers.pc) && self.look_for_translation(cpu)
     }
 
     #[inline(never)]
-    fn look_for_translation(&mut self, cpu: &mut CpuState, is_ramp: bool) -> bool {
+    fn look_for_translation(&mut self, cpu: &mut CpuState) -> bool {
         let (pc, branches) = (cpu.registers.pc, &mut self.history.branches);
         let BranchCounts { threshold, warm_bits, .. } = *branches;
         let site = branches.site(pc);
@@ -51,7 +51,7 @@ impl Jit {
             // The interpreter returns here at every arrival, and the governor must know.
             self.note_trip(cpu);
         }
-        let mut outcome = if hot { self.request(cpu, pc, is_ramp) } else { Ok(()) };
+        let mut outcome = if hot { self.request(cpu, pc) } else { Ok(()) };
         if self.requests.any_ready() {
             self.collect(cpu);
             if self.link(cpu, pc) {
@@ -59,7 +59,7 @@ impl Jit {
             }
         }
         if outcome.is_ok() && (warm || hot) && self.has_templates() && !self.survey.is_on {
-            outcome = self.make_templates(cpu, pc, is_ramp);
+            outcome = self.make_templates(cpu, pc);
         }
         if let Err(reason) = outcome {
             self.give_up(cpu, reason);
@@ -107,10 +107,11 @@ impl Jit {
     }
 
     fn bar_templates(&self, cpu: &mut CpuState) {
-        Frame::of(&mut cpu.memory).template_floor = if self.survey.is_on { i64::MAX } else { 0 };
+        let floor = if self.survey.is_on { i64::MAX } else { Budget::least_for(1) };
+        Frame::of(&mut cpu.memory).template_floor = floor;
     }
 
-    fn make_templates(&mut self, cpu: &mut CpuState, pc: u16, is_cut: bool) -> Result<(), String> {
+    fn make_templates(&mut self, cpu: &mut CpuState, pc: u16) -> Result<(), String> {
         if !self.may_compile(Tier::Template, cpu) {
             return Ok(());
         }
@@ -123,14 +124,14 @@ impl Jit {
             cache.learn_patches(cpu, &mut self.history);
         }
         let Self { history, shape, tuning, governor, stats, template_maker, .. } = self;
-        let is_ramp = governor.has_short_slices();
-        let around = Surroundings { cpu, history, shape: *shape, tuning, is_ramp };
+        let has_doors = tuning.doors.unwrap_or(governor.has_short_slices());
+        let length = tuning.check_spacing.unwrap_or(governor.template_length());
+        let around = Surroundings { cpu, history, shape: *shape, tuning };
         let made = native::guarded(|| {
             let (mut entries, mut made) = (vec![pc], Vec::new());
             for index in 0..BATCH {
                 let Some(&entry) = entries.get(index) else { break };
-                let length = governor.template_length(is_cut && index == 0);
-                let trace = region::trace(&around, entry, tuning.check_spacing.unwrap_or(length));
+                let trace = region::trace(&around, entry, length);
                 let instructions = trace.as_ref().map_or(0, |trace| trace.nodes.len());
                 governor.pay(Tier::Template, instructions, false);
                 stats.translated_instructions += instructions as u64;
@@ -140,7 +141,7 @@ impl Jit {
                         entries.push(next);
                     }
                 }
-                made.extend(template_maker.translate(trace));
+                made.extend(template_maker.translate(trace, has_doors));
             }
             Ok(made)
         })?;
@@ -152,7 +153,7 @@ impl Jit {
     }
 
     /// Asks for a region at `pc`, unless this is a bad moment.
-    fn request(&mut self, cpu: &mut CpuState, pc: u16, is_ramp: bool) -> Result<(), String> {
+    fn request(&mut self, cpu: &mut CpuState, pc: u16) -> Result<(), String> {
         if !self.may_compile(Tier::Cranelift, cpu)
             || cpu.memory.readable(pc).is_none()
             || cpu.is_breakpoint(pc)
@@ -173,7 +174,7 @@ impl Jit {
 
         let spacing = self.check_spacing();
         let Self { history, shape, tuning, .. } = self;
-        let around = Surroundings { cpu, history, shape: *shape, tuning, is_ramp };
+        let around = Surroundings { cpu, history, shape: *shape, tuning };
         if let Some(region) = native::guarded(|| Ok(region::form(&around, pc, spacing)))? {
             self.governor.pay(Tier::Cranelift, region.nodes.len(), self.requests.is_background());
             self.requests.add(region);

@@ -12,12 +12,13 @@
 mod arrivals;
 mod storing;
 
+use std::hint::cold_path;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
 use storing::Storage;
 
-use super::cache::Cache;
+use super::cache::{Cache, Entrance};
 use super::frame::Exit;
 use super::governor::{Governor, Progress};
 use super::history::History;
@@ -54,8 +55,6 @@ pub(crate) struct Jit {
     /// There is one if the shape says to log paths.
     log: Option<PathLog>,
     failed_checks: u32,
-    /// Where the last slice ran out of time, which may be anywhere.
-    cut_at: Option<u16>,
     stats: Stats,
     /// Why nothing is compiled any more.
     failure: Option<String>,
@@ -104,7 +103,6 @@ impl Jit {
             storage: folder.map(Folder).map(Storage::new),
             log: None,
             failed_checks: 0,
-            cut_at: None,
             stats: Stats::default(),
             failure: None,
             ir: Vec::new(),
@@ -127,18 +125,17 @@ impl Jit {
     }
 
     /// Does exactly what [`interp::run`] does.
-    #[inline(never)]
+    #[inline(always)]
     pub fn execute(&mut self, cpu: &mut CpuState, bus: &mut (impl Wired + ?Sized)) {
         self.dispatch(cpu, bus, ());
-        self.cut_at = (cpu.limit != 0).then_some(cpu.registers.pc);
     }
 
     /// The same, and tells `follower` of every instruction.
     pub fn follow(&mut self, cpu: &mut CpuState, bus: &mut dyn Bus, follower: &mut dyn Follower) {
         self.dispatch(cpu, bus, follower);
-        self.cut_at = (cpu.limit != 0).then_some(cpu.registers.pc);
     }
 
+    /// The first trip, which is all of most short slices.
     #[inline(always)]
     fn dispatch(
         &mut self,
@@ -146,39 +143,40 @@ impl Jit {
         bus: &mut (impl Wired + ?Sized),
         mut audience: impl Audience,
     ) {
-        let shape = Shape::of(cpu, audience.follower().is_some());
+        let (logs_paths, first) = (audience.follower().is_some(), cpu.instructions);
         if self.governor.begin_slice(cpu.limit - cpu.clock) && self.tuning.check_spacing.is_none()
-            || self.shape != shape
+            || self.shape != Shape::of(cpu, logs_paths)
         {
-            self.reshape(cpu, shape);
+            cold_path();
+            self.reshape(cpu, Shape::of(cpu, logs_paths));
         }
-        let first = cpu.instructions;
+        self.get_ready(cpu);
+        let exit = self.run_compiled(cpu, bus, &mut audience, Entrance::AnyDoor);
+        if cpu.clock < cpu.limit {
+            self.finish_slice(cpu, bus, audience, first, exit);
+        }
+    }
+
+    /// Goes on from the first trip, if there was one, of a slice that began at the instruction count
+    /// `first`.
+    #[inline(never)]
+    fn finish_slice(
+        &mut self,
+        cpu: &mut CpuState,
+        bus: &mut (impl Wired + ?Sized),
+        mut audience: impl Audience,
+        first: u64,
+        mut exit: Option<Exit>,
+    ) {
         let must_return = |cpu: &CpuState| cpu.instructions != first && cpu.must_return();
-        let mut is_ramp = self.cut_at == Some(cpu.registers.pc) && self.governor.has_short_slices();
-        loop {
-            if cpu.memory.is_remapped()
-                || cpu.memory.has_changed_code()
-                || self.requests.any_ready()
-            {
-                self.catch_up(cpu);
-            }
-            if self.survey.is_due(cpu.clock) {
-                self.turn_survey(cpu);
-            }
-            let mut exit = self.run_compiled(cpu, bus, &mut audience);
-            if exit == Some(Exit::Template) && self.survey.is_on && !must_return(cpu) {
-                exit = None;
-            }
-            if exit.is_none() && self.note_arrival(cpu, is_ramp) {
-                continue;
-            }
-            match exit {
-                Some(_) if must_return(cpu) => return,
+        while !must_return(cpu) {
+            match exit.filter(|&exit| exit != Exit::Template || !self.survey.is_on) {
                 Some(Exit::Missing | Exit::Attention) => {}
                 Some(Exit::Budget | Exit::Template) => {
                     return self.interpret(cpu, bus, &mut audience, false);
                 }
                 Some(exit) => self.step_past_check(exit, cpu, bus, &mut audience),
+                None if self.note_arrival(cpu) => {}
                 None => self.interpret(cpu, bus, &mut audience, true),
             }
             if must_return(cpu) {
@@ -187,7 +185,21 @@ impl Jit {
             if self.governor.rests(cpu.instructions) && self.tuning.governor {
                 return self.interpret(cpu, bus, &mut audience, false);
             }
-            is_ramp = false;
+            self.get_ready(cpu);
+            exit = self.run_compiled(cpu, bus, &mut audience, Entrance::Front);
+        }
+    }
+
+    /// Does what may be due before a trip.
+    #[inline(always)]
+    fn get_ready(&mut self, cpu: &mut CpuState) {
+        if cpu.memory.is_remapped() || cpu.memory.has_changed_code() || self.requests.any_ready() {
+            cold_path();
+            self.catch_up(cpu);
+        }
+        if self.survey.is_due(cpu.clock) {
+            cold_path();
+            self.turn_survey(cpu);
         }
     }
 
@@ -217,9 +229,9 @@ impl Jit {
         bus: &mut (impl Wired + ?Sized),
         audience: &mut impl Audience,
     ) {
-        let branches = Some(&mut self.history.branches);
+        let branches = &mut self.history.branches;
         match audience.follower() {
-            Some(follower) => follower.step(&interp::step(cpu, bus.erased(), branches).0),
+            Some(follower) => follower.step(&interp::step(cpu, bus.erased(), Some(branches)).0),
             None => interp::run_one(cpu, bus, branches),
         }
     }
@@ -230,12 +242,13 @@ impl Jit {
         cpu: &mut CpuState,
         bus: &mut (impl Wired + ?Sized),
         audience: &mut impl Audience,
+        entrance: Entrance,
     ) -> Option<Exit> {
         let (cache, before, sp) = (self.cache.as_ref()?, cpu.boundary(), cpu.registers.sp);
         let log = audience.follower().and(self.log.as_mut());
         // SAFETY: a `Jit` serves one CPU. `dispatch` and `catch_up` have compared the shape, and
         // `reshape` leaves no cache of a shape that logs paths without a log.
-        let exit = unsafe { cache.run(cpu, bus, log) }?;
+        let exit = unsafe { cache.run(cpu, bus, log, entrance) }?;
         if let (Some(follower), Some(log)) = (audience.follower(), &mut self.log) {
             let (clocks, maps) = ([before.clock, cpu.clock], &cache.path_maps);
             follower.trip(&Trip {

@@ -256,6 +256,11 @@ impl Assembler {
         self.buffer.bind_label(label, &mut ControlPlane::default());
     }
 
+    /// It is final unless a branch comes just before, which the buffer may yet drop.
+    pub fn offset(&self) -> u32 {
+        self.buffer.cur_offset()
+    }
+
     pub fn spend(&mut self, cost: i32) {
         self.operate(ALUOp::Sub, WIDE, host(Reg::Budget), host(Reg::Budget), cost.into());
     }

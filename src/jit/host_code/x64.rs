@@ -77,6 +77,10 @@ impl Assembler {
         bytes
     }
 
+    pub fn offset(&self) -> u32 {
+        self.bytes.len() as u32
+    }
+
     /// `extern "sysv64" fn(base, code)`.
     pub fn enter(&mut self) {
         put!(self, pushq_o, enc::RBP);
@@ -204,8 +208,12 @@ impl Assembler {
 
     /// Branches unless the budget is at least `least` above the frame's floor.
     pub fn branch_if_short(&mut self, least: i32) -> Label {
-        put!(self, leaq_rm, enc::RAX, beyond(number(Reg::Budget), -least));
-        put!(self, cmpq_rm, enc::RAX, field(offset_of!(Frame, template_floor)));
+        let mut rest = number(Reg::Budget);
+        if least != 0 {
+            put!(self, leaq_rm, enc::RAX, beyond(rest, -least));
+            rest = enc::RAX;
+        }
+        put!(self, cmpq_rm, rest, field(offset_of!(Frame, template_floor)));
         inst::jl_d32::new(0).encode(&mut self.bytes);
         Label(self.bytes.len())
     }

@@ -134,6 +134,7 @@ impl Codegen {
             identity: Identity::of(region.shape, Tier::Cranelift, &region.footprint),
             footprint: region.footprint.clone(),
             code: self.finish(isa, region.tuning.shares_frame())?,
+            doors: Vec::new(),
             paths: plan.paths.map(Arc::new),
         };
         Ok(Compiled { translation, instructions: region.nodes.len(), time: started.elapsed(), ir })

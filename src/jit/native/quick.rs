@@ -12,15 +12,15 @@ pub(in crate::jit) struct TemplateMaker {
 impl TemplateMaker {
     /// `None` on a host that has no templates.
     #[cfg(not(has_assembler))]
-    pub fn translate(&mut self, _: Region) -> Option<Translation> {
+    pub fn translate(&mut self, _: Region, _: bool) -> Option<Translation> {
         None
     }
 
     #[cfg(has_assembler)]
-    pub fn translate(&mut self, trace: Region) -> Option<Translation> {
+    pub fn translate(&mut self, trace: Region, has_doors: bool) -> Option<Translation> {
         use crate::jit::translation::{Identity, Tier};
-        let code = crate::jit::template::translate(&trace, &mut self.assembler);
+        let (code, doors) = crate::jit::template::translate(&trace, has_doors, &mut self.assembler);
         let identity = Identity::of(trace.shape, Tier::Template, &trace.footprint);
-        Some(Translation { identity, footprint: trace.footprint, code, paths: None })
+        Some(Translation { identity, footprint: trace.footprint, code, doors, paths: None })
     }
 }

@@ -202,7 +202,10 @@ extern "C" fn call_out<const KIND: usize, const SHOWS_REGISTERS: bool, B: Bus + 
     }));
     match outcome {
         Ok(byte) if !environment.cpu.has_news => byte.into(),
-        Ok(byte) => environment.take_stock(byte),
+        Ok(byte) => {
+            std::hint::cold_path();
+            environment.take_stock(byte)
+        }
         Err(payload) => environment.keep_panic(payload),
     }
 }

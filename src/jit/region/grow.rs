@@ -33,8 +33,6 @@ const PRICE: f32 = 0.05;
 const PRICE_OF_COPY: f32 = 0.07;
 const PRICE_OF_CALLEE: f32 = 0.2;
 const PRICE_OF_ENTRY: f32 = 0.7;
-/// A ramp takes only the likelier ways, and ends at any other region.
-const PRICE_ON_RAMP: f32 = 0.1;
 /// Each time a region has copied this many more instructions, the last three prices rise by as
 /// much again. More copying made faster code, but not by as much as it took to compile.
 const CROWD: f32 = 32.0;
@@ -42,10 +40,6 @@ const CROWD: f32 = 32.0;
 /// A copy of code without branches ends after this many instructions, at the next landmark. All the
 /// ways into an unrolled run then meet at a few addresses, and do not each copy the whole rest.
 const LONG_COPY: usize = 16;
-
-/// The most instructions in a region that calls out. Cranelift spills a value that lives across a call
-/// wherever it lives, so a call must not share a region with loops that do not need it.
-const MOST_WITH_A_CALL: usize = 32;
 
 const NOP: u8 = 0x00;
 
@@ -87,7 +81,6 @@ struct Growth<'a> {
     addresses: FxHashSet<u16>,
     copies: usize,
     copied_in_a_row: usize,
-    calls_out: bool,
 }
 
 /// The nodes of the region that starts at `entry`, with what they were made from. None if nothing
@@ -101,7 +94,6 @@ pub(super) fn grow(around: &Surroundings, entry: u16) -> Vec<(Node, Fetched)> {
         addresses: FxHashSet::default(),
         copies: 0,
         copied_in_a_row: 0,
-        calls_out: false,
     };
     growth.place(entry, Guesses::default(), false);
     growth.flow();
@@ -170,17 +162,14 @@ impl Growth<'_> {
             && !place.starts_block
             && self.copied_in_a_row >= LONG_COPY
             && is_landmark(&versions[0]);
-        let calls_out = self.calls_out || versions[0].route == Route::CallOut;
-        let is_full = calls_out && self.members.len() >= MOST_WITH_A_CALL;
         if at != 0
             && !around.tuning.speculate
-            && (is_enough || is_full || place.weight < self.price(place, is_copy))
+            && (is_enough || place.weight < self.price(place, is_copy))
         {
             return None;
         }
         let goes_straight_on = is_copy && !place.starts_block;
         self.copied_in_a_row = if goes_straight_on { self.copied_in_a_row + 1 } else { 0 };
-        self.calls_out = calls_out;
         self.copies += usize::from(is_copy);
         self.addresses.insert(pc);
         self.enrol(at, &versions, guesses);
@@ -208,8 +197,6 @@ impl Growth<'_> {
         let is_entry = self.around.history.branches.get(place.pc).regions != 0;
         let crowding = 1.0 + self.copies as f32 / CROWD;
         match (is_entry, place.starts_block) {
-            (true, _) if self.around.is_ramp => f32::INFINITY,
-            (false, true) if self.around.is_ramp => PRICE_ON_RAMP,
             (true, _) if place.guesses.caller.is_unknown() => PRICE_OF_ENTRY * crowding,
             (true, _) => PRICE_OF_CALLEE * crowding,
             (false, false) => 0.0,

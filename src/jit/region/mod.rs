@@ -61,5 +61,5 @@ pub(super) fn of_bytes(program: &[u8], prepare: impl FnOnce(&mut crate::memory::
     prepare(&mut cpu.memory);
     let tuning = &crate::tuning::Tuning { speculate: true, ..Default::default() };
     let (history, shape) = (&History::new(1).unwrap(), Shape::of(&cpu, false));
-    form(&Surroundings { cpu: &cpu, history, shape, tuning, is_ramp: false }, 0x100, 1000).unwrap()
+    form(&Surroundings { cpu: &cpu, history, shape, tuning }, 0x100, 1000).unwrap()
 }

@@ -18,9 +18,6 @@ pub(in crate::jit) struct Surroundings<'a> {
     pub history: &'a History,
     pub shape: Shape,
     pub tuning: &'a Tuning,
-    /// The region is a *ramp*: slices keep being cut at its entry, and it is only to lead from there
-    /// to a region that exists.
-    pub is_ramp: bool,
 }
 
 /// An instruction as it is in memory now.

@@ -54,10 +54,8 @@ pub(super) fn follow(
 
         let onward = if came_by_branch { fetched.target() } else { Some(fetched.next_pc()) };
         let Some(onward) = onward else { break };
-        let site = around.history.branches.get(onward);
-        // Going on through another translation's entry would only copy it. But where slices are cut,
-        // nearly every address is some template's.
-        let is_entry = if around.is_ramp { site.regions != 0 } else { site.is_linked() };
+        // Going on through another translation's entry would only copy it.
+        let is_entry = around.history.branches.get(onward).is_linked();
         let is_known = is_entry || came_by_branch && all.iter().any(|it| it.pc == onward);
         if is_known || onward == entry || nodes.len() == longest || t_states >= most_t_states {
             break;

@@ -1,9 +1,13 @@
 //! The walk along a trace, and then along its detours.
 //!
-//! The budget is checked once, for the whole trace, and each way out subtracts what it has used.
+//! The budget is checked once, for the whole trace, and each way out subtracts what it has used. For
+//! short slices a second copy follows, which checks before every instruction and keeps nothing in
+//! between. It runs when the first would not fit, and has a *door* at each instruction.
 //!
 //! ```text
 //! DCR B; JNZ loop      need 4 + 1;  ...;  if zero: spend 4 + 7, link;  spend 4 + 10, jump to the start
+//!            door:     need 1;  ...;  spend 4
+//!            door:     need 1;  if zero: spend 7, link;  spend 10, link
 //! ```
 
 use std::mem::offset_of;
@@ -13,36 +17,37 @@ use crate::jit::frame::{Budget, Exit, Frame};
 use crate::jit::host_code::{Assembler, Input, Place, Reg};
 use crate::jit::region::{Destination, Edge, Node, Region};
 use crate::jit::slots::Slots;
-use crate::jit::translation::NativeCode;
+use crate::jit::translation::{Door, NativeCode};
 use crate::tuning::Fault;
 
-/// The template for a region that is a trace.
-pub(in crate::jit) fn translate(region: &Region, code: &mut Assembler) -> NativeCode {
+/// The template for a region that is a trace, and its doors if it is to have any.
+pub(in crate::jit) fn translate(
+    region: &Region,
+    has_doors: bool,
+    code: &mut Assembler,
+) -> (NativeCode, Vec<Door>) {
     assert!(!region.tuning.plants(Fault::Panic), "a planted fault");
-    let (nodes, live) = (&region.nodes, live_slots(region));
+    let nodes = &region.nodes;
     let at = Point { node: &nodes[0], spent: 0, loaded: Slots::NONE };
-    let detours = Vec::with_capacity(nodes.len() + 1);
-    let mut writer = Writer { code, region, at, live: live[0], unsaved: Slots::NONE, detours };
+    let (live, detours) = (Slots::all(region.shape.model), Vec::with_capacity(nodes.len() + 1));
+    let mut writer =
+        Writer { code, region, at, live, unsaved: Slots::NONE, detours, may_loop: true };
 
-    let before_last: u32 = nodes.iter().filter_map(onward).map(|(_, edge)| edge.t_states).sum();
-    let short = writer.code.branch_if_short(Budget::least_for(before_last + 1) as i32);
-    writer.detour(short, Purpose::Leave(Exit::Template));
     writer.code.cut(Reg::Sp, Reg::Sp, 2);
-    for (node, live) in nodes.iter().zip(live) {
-        (writer.at.node, writer.live) = (node, live);
-        if !writer.node() {
-            break;
-        }
-    }
-    while let Some(Detour { label, from, purpose }) = writer.detours.pop() {
-        writer.code.bind(label);
-        writer.at = from;
-        match purpose {
-            Purpose::Leave(exit) => writer.leave(exit),
-            Purpose::Branch { taken } => _ = writer.follow(taken),
-        }
-    }
-    NativeCode(code.finish())
+    let before_last: u32 = nodes.iter().filter_map(onward).map(|(_, edge)| edge.t_states).sum();
+    let short = writer.code.branch_if_short(Budget::least_for(before_last) as i32);
+    writer.in_one_go();
+    writer.write_detours();
+    writer.code.bind(short);
+    (writer.at, writer.live) = (at, live);
+    let doors = if has_doors {
+        writer.by_steps()
+    } else {
+        writer.leave(Exit::Template);
+        Vec::new()
+    };
+    writer.write_detours();
+    (NativeCode(code.finish()), doors)
 }
 
 fn onward(node: &Node) -> Option<(bool, Edge)> {
@@ -73,6 +78,43 @@ fn live_slots(region: &Region) -> Vec<Slots> {
 }
 
 impl Writer<'_> {
+    fn in_one_go(&mut self) {
+        for (node, live) in self.region.nodes.iter().zip(live_slots(self.region)) {
+            (self.at.node, self.live) = (node, live);
+            if !self.node() {
+                break;
+            }
+        }
+    }
+
+    /// Writes the trace again, so that it can be entered and left before any instruction.
+    fn by_steps(&mut self) -> Vec<Door> {
+        let mut doors = Vec::with_capacity(self.region.nodes.len());
+        self.may_loop = false;
+        for node in &self.region.nodes {
+            self.at = Point { node, spent: 0, loaded: Slots::NONE };
+            doors.push(Door { pc: node.pc, offset: self.code.offset() });
+            let short = self.code.branch_if_short(0);
+            self.detour(short, Purpose::Leave(Exit::Template));
+            if !self.node() {
+                break;
+            }
+            self.settle();
+        }
+        doors
+    }
+
+    fn write_detours(&mut self) {
+        while let Some(Detour { label, from, purpose }) = self.detours.pop() {
+            self.code.bind(label);
+            self.at = from;
+            match purpose {
+                Purpose::Leave(exit) => self.leave(exit),
+                Purpose::Branch { taken } => _ = self.follow(taken),
+            }
+        }
+    }
+
     /// Writes one instruction. Returns whether the trace goes on.
     fn node(&mut self) -> bool {
         let node = self.at.node;
@@ -114,7 +156,7 @@ impl Writer<'_> {
             return true;
         }
         self.settle();
-        if target == Input::Constant(self.region.nodes[0].pc.into()) {
+        if self.may_loop && target == Input::Constant(self.region.nodes[0].pc.into()) {
             self.code.jump_to_start();
         } else {
             self.check_bounds(target);

@@ -23,6 +23,8 @@ pub(super) struct Writer<'a> {
     /// Those whose registers are newer than the frame.
     pub unsaved: Slots,
     pub detours: Vec<Detour<'a>>,
+    /// False behind a door, which stays open when a region has replaced the template at its start.
+    pub may_loop: bool,
 }
 
 /// The start of an instruction.

@@ -163,6 +163,7 @@ fn vary(dice: &mut Dice, mut tuning: Tuning) -> Tuning {
     let full = tuning.region_size;
     tuning.region_size = dice.pick(&[1, 3, 8, 20, 20, 60, 60, 60, full, full, full, full]);
     tuning.check_spacing = dice.pick(&[None, None, None, Some(1), Some(40), Some(200), Some(5000)]);
+    tuning.doors = dice.pick(&[None, Some(false), Some(true), Some(true)]);
     // It adds stores to the generated code, so some cases go without.
     tuning.note_opcodes = !dice.one_in(3);
     tuning.expect_traps = dice.one_in(6);
