@@ -14,7 +14,7 @@ use crate::status::Outcome;
 /// unless `jit85_allow_reentry` says otherwise. It must return: no `longjmp`, and no exception. Its clock is two T-states into its machine
 /// cycle, unless it says otherwise.
 #[repr(C)]
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct BusTable {
     /// `sizeof(jit85_bus)`, so that later versions can add callbacks.
     pub size: u32,
@@ -58,18 +58,30 @@ impl<'a> ForeignBus<'a> {
     #[inline(always)]
     pub unsafe fn new(table: *const BusTable, context: &'a ContextHandle) -> Outcome<Self> {
         const FIRST_SIZE: usize = 10 * size_of::<usize>();
-        let table =
-            if table.is_null() { BusTable::default() } else { read_sized(table, FIRST_SIZE)? };
-        Ok(Self { table, context })
+        // One copy from either place is much faster than one out of a result.
+        let other;
+        let table = if table.is_null() {
+            other = BusTable::default();
+            &other
+        } else if BusTable::is_surely_valid(table) {
+            input(table)?
+        } else {
+            other = read_sized(table, FIRST_SIZE)?;
+            &other
+        };
+        Ok(Self { table: *table, context })
     }
 }
 
 /// Calls a callback of the table, if it is there.
 macro_rules! call {
     ($bus:ident.$name:ident($cx:ident $(, $argument:expr)*)) => {
-        $bus.table.$name.map(|callback| {
-            callback($bus.table.user, $bus.context.lend($cx) $(, $argument)*)
-        })
+        if let Some(callback) = $bus.table.$name {
+            Some(callback($bus.table.user, $bus.context.lend($cx) $(, $argument)*))
+        } else {
+            std::hint::cold_path();
+            None
+        }
     };
 }
 

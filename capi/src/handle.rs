@@ -1,9 +1,8 @@
 //! The opaque handles. They check at run time what the borrow checker proves for Rust hosts.
 
 use std::cell::UnsafeCell;
-use std::ffi::c_void;
 use std::ptr;
-use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use jit85::{Context, Cpu, PinHandle, StopHandle};
 
@@ -27,8 +26,8 @@ pub struct CpuHandle {
 /// A callback's view of the CPU, for that callback's thread until it returns.
 #[derive(Default)]
 pub struct ContextHandle {
-    /// The `Context` of this run's latest callback, or null.
-    current: AtomicPtr<c_void>,
+    /// The address of the `Context` of this run's latest callback, or 0.
+    current: AtomicUsize,
 }
 
 impl CpuHandle {
@@ -62,7 +61,7 @@ impl CpuHandle {
         impl Drop for Running<'_> {
             #[inline(always)]
             fn drop(&mut self) {
-                self.0.context.current.store(ptr::null_mut(), Ordering::Relaxed);
+                self.0.context.current.store(0, Ordering::Relaxed);
                 self.0.runner.store(0, Ordering::Relaxed);
             }
         }
@@ -131,7 +130,12 @@ impl ContextHandle {
     /// of the host's code runs on this thread between callbacks.
     #[inline(always)]
     pub(crate) fn lend(&self, cx: &mut Context) -> *mut Self {
-        self.current.store(ptr::from_mut(cx).cast(), Ordering::Relaxed);
+        // The address seldom changes in a run, and a store would hold up the callback's loads.
+        let address = ptr::from_mut(cx).expose_provenance();
+        if self.current.load(Ordering::Relaxed) != address {
+            std::hint::cold_path();
+            self.current.store(address, Ordering::Relaxed);
+        }
         ptr::from_ref(self).cast_mut()
     }
 }
@@ -146,8 +150,9 @@ pub(crate) unsafe fn with_context(
     guard(|| {
         // SAFETY: the caller's promise.
         let current = unsafe { input(handle) }?.current.load(Ordering::Relaxed);
+        let current = ptr::with_exposed_provenance_mut::<Context>(current);
         // SAFETY: if it is not null, the caller is the callback that it was lent to, whose caller
         // does not use it meanwhile. No body calls back into C, so this is the only reference.
-        body(unsafe { current.cast::<Context>().as_mut() }.ok_or(JIT85_ERROR_NO_CALLBACK)?)
+        body(unsafe { current.as_mut() }.ok_or(JIT85_ERROR_NO_CALLBACK)?)
     })
 }

@@ -81,6 +81,9 @@ unsafe fn run_with_bus<const IS_STEP: bool>(
 #[inline(always)]
 unsafe fn give_report(report: *mut StopReport, cpu: &Cpu, stop: Stop) -> Outcome {
     let (mut address, mut access) = (cpu.registers().pc, 0);
+    if stop != Stop::Deadline {
+        std::hint::cold_path();
+    }
     let reason = match stop {
         Stop::Deadline => JIT85_STOP_DEADLINE,
         Stop::Halted => JIT85_STOP_HALTED,

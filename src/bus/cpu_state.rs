@@ -34,7 +34,7 @@ pub(crate) struct CpuState {
     pub deadline: u64,
     /// An engine stops at the first boundary at or past this.
     pub limit: u64,
-    /// A callback has done something that generated code must know of: it has waited, lowered the
+    /// A callback has done something that an engine must know of: it has waited, lowered the
     /// limit, or changed code or the mapping.
     pub has_news: bool,
     /// The clock of the access that a callback is about, and the wait states that it has added.

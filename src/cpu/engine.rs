@@ -68,15 +68,6 @@ impl Executor {
         }
     }
 
-    #[inline(always)]
-    pub fn verifies(&self) -> bool {
-        #[cfg(feature = "jit")]
-        if let Self::Verify(_) = self {
-            return true;
-        }
-        false
-    }
-
     /// As `execute`, telling `follower` of every instruction. Returns false, with nothing done, if that
     /// takes single steps.
     pub fn follow(

@@ -11,7 +11,7 @@ use crate::interp;
 use crate::tuning::SHORT_SLICE;
 
 /// A CPU's state, which remembers having been found fit for the thin way. Plain instructions leave it
-/// so, and any other code that may change it makes it forget.
+/// so. Any other code that may change it makes it forget, until a run ends calmly.
 pub(super) struct Tracked {
     state: CpuState,
     is_fit: bool,
@@ -45,20 +45,24 @@ impl Cpu {
     #[doc(hidden)]
     #[inline(always)]
     pub fn try_run_until(&mut self, deadline: u64) -> bool {
-        (1..=SHORT_SLICE).contains(&deadline.wrapping_sub(self.state.clock))
+        let t_states = deadline.wrapping_sub(self.state.clock);
+        (1..=SHORT_SLICE).contains(&t_states)
+            // Soon after one callback, another is likely.
+            && self.state.clock.wrapping_sub(self.state.access_clock) > SHORT_SLICE
             && !self.state.is_breakpoint(self.state.registers.pc)
-            && self.run_plainly(deadline)
+            && self.run_plainly(t_states)
     }
 
     /// The same for [`Cpu::step`].
     #[doc(hidden)]
     #[inline(always)]
     pub fn try_step(&mut self) -> bool {
-        self.run_plainly(self.state.clock + 1)
+        self.run_plainly(1)
     }
 
     #[inline(always)]
-    fn run_plainly(&mut self, deadline: u64) -> bool {
+    fn run_plainly(&mut self, t_states: u64) -> bool {
+        let deadline = self.state.clock + t_states;
         if deadline >= MAX_CLOCK
             || self.mailbox.has_mail()
             || !(self.state.is_fit || self.make_fit())
@@ -66,8 +70,20 @@ impl Cpu {
             return false;
         }
         let state = &mut self.state.state;
-        interp::run_plain(state, None, deadline.wrapping_sub(state.clock));
+        interp::run_plain(state, None, None, t_states);
         state.clock >= deadline
+    }
+
+    /// Whether the CPU is known to be calm, with an engine that leaves short slices to the interpreter.
+    #[inline(always)]
+    pub(super) fn is_fit(&self) -> bool {
+        self.state.is_fit && !self.mailbox.has_mail()
+    }
+
+    /// A run has ended at its deadline, with nothing that called for attention.
+    #[inline(always)]
+    pub(super) fn note_calm(&mut self) {
+        self.state.is_fit = self.engine.declines_short_slices();
     }
 
     #[cold]

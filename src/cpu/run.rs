@@ -85,8 +85,10 @@ impl Cpu {
 
     #[inline(always)]
     fn run_wired(&mut self, bus: &mut (impl Wired + ?Sized), deadline: u64) -> Stop {
-        let (first, is_calm) = (self.begin(deadline), self.is_calm());
+        let first = self.state.instructions;
+        let is_calm = self.is_fit() || (self.begin(deadline), self.is_calm()).1;
         let state = &mut *self.state;
+        state.deadline = deadline.min(MAX_CLOCK);
         // A slice in which nothing happens needs no round of the loop.
         if is_calm && state.clock < state.deadline && !state.stops_before_next() {
             state.limit = state.deadline.min(state.clock + MAX_STRETCH);
@@ -94,6 +96,7 @@ impl Cpu {
                 return self.diverged();
             }
             if state.clock >= deadline && state.limit == deadline {
+                self.note_calm();
                 return Stop::Deadline;
             }
         }
@@ -102,15 +105,16 @@ impl Cpu {
 
     #[inline(always)]
     fn step_wired(&mut self, bus: &mut (impl Wired + ?Sized)) -> Stop {
-        if !self.is_calm() || self.state.clock >= MAX_CLOCK || self.engine.verifies() {
+        if !self.is_fit() || self.state.clock >= MAX_CLOCK {
             return self.step_with_care(bus.erased());
         }
-        let deadline = self.state.clock + 1;
-        let first = self.begin(deadline);
+        let (first, deadline) = (self.state.instructions, self.state.clock + 1);
         self.pass_next_stop();
-        self.state.limit = deadline;
-        interp::run_one(&mut self.state, bus, None);
-        if self.state.limit == deadline {
+        let state = &mut *self.state;
+        (state.deadline, state.limit) = (deadline, deadline);
+        interp::run_careful(state, bus);
+        if state.limit == deadline {
+            self.note_calm();
             return Stop::Deadline;
         }
         self.drive_unheard(bus, deadline, first)

@@ -1,5 +1,5 @@
-//! The interpreter's handlers for instructions that are not plain: those with a signal or a trap, and
-//! all in a device's page or in one with wait states.
+//! The interpreter's handlers for instructions that are not plain: those with a trap, and all in a
+//! device's page or in one with wait states.
 //!
 //! They are threaded as the plain ones are, but keep the CPU's state up for callbacks to see.
 
@@ -11,8 +11,8 @@ use super::cycles::{ANY, Core};
 use crate::bus::{Boundary, Bus, CpuState};
 use crate::isa::{Model, Opcode};
 
-/// Executes an instruction that is not plain and, for `t_states`, those after it in pages that are
-/// not plain. Returns false at a branch to code that is hot or translated.
+/// Executes any instruction and, for `t_states`, those after it in pages that are not plain. Returns
+/// false at a branch to code that is hot or translated.
 #[inline(always)]
 pub(super) fn cope<B: Bus + ?Sized>(
     cpu: &mut CpuState,
@@ -35,8 +35,8 @@ struct Chain<'a, B: ?Sized> {
     until: u64,
 }
 
-/// Takes the clock, with the wait states of the opcode's fetch.
-type Handler<B> = fn(&mut CpuState, &mut Chain<B>, u64) -> bool;
+/// Takes PC, and the clock with the wait states of the opcode's fetch.
+type Handler<B> = fn(&mut CpuState, &mut Chain<B>, u16, u64) -> bool;
 
 struct Careful<const IS_8085: bool, B: ?Sized>(PhantomData<B>);
 
@@ -62,31 +62,37 @@ impl<const IS_8085: bool, B: Bus + ?Sized> Careful<IS_8085, B> {
         let start = cpu.boundary();
         let mut core = Core::<ANY, B>::new(cpu, chain.bus, Self::MODEL, start);
         let (byte, clock) = (core.next_byte(), core.start.clock);
-        chain.handlers[usize::from(byte)](cpu, chain, clock)
+        chain.handlers[usize::from(byte)](cpu, chain, start.pc, clock)
     }
 
-    fn handle<const BYTE: u8>(cpu: &mut CpuState, chain: &mut Chain<B>, clock: u64) -> bool {
+    fn handle<const BYTE: u8>(
+        cpu: &mut CpuState,
+        chain: &mut Chain<B>,
+        pc: u16,
+        clock: u64,
+    ) -> bool {
         let opcode = const { &Opcode::decode(Self::MODEL, BYTE) };
-        let start = Boundary { pc: cpu.registers.pc, clock, instructions: 0 };
+        let start = Boundary { pc, clock, instructions: 0 };
         let mut core = Core::<ANY, B>::new(cpu, chain.bus, Self::MODEL, start);
         core.skip_byte();
         let (taken, next, trap) = (core.execute(opcode), core.start, core.trap);
-        let from = cpu.registers.pc;
         cpu.move_to(Boundary { instructions: cpu.instructions + 1, ..next });
         if let Some(branches) = &mut chain.branches {
             cold_path();
-            if branches.note(opcode.operation, from, taken.then_some(next.pc), trap) {
+            if branches.note(opcode.operation, pc, taken.then_some(next.pc), trap) {
                 return false;
             }
         }
-        if next.clock >= cpu.limit || next.clock >= chain.until || cpu.is_breakpoint(next.pc) {
+        if next.clock >= cpu.limit.min(chain.until) || cpu.is_breakpoint(next.pc) {
             cold_path();
             return true;
         }
-        if cpu.memory.readable(next.pc).is_some() {
+        if !cpu.memory.is_all_bus() {
             cold_path();
             let is_plain = cpu.memory.fetch_waits(next.pc) == 0;
-            if is_plain || chain.began_on_device || cpu.stop_on_undocumented {
+            if cpu.memory.readable(next.pc).is_some()
+                && (is_plain || chain.began_on_device || cpu.stop_on_undocumented)
+            {
                 return true;
             }
         }

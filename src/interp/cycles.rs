@@ -1,5 +1,7 @@
 //! The machine cycles of one instruction, in the order and at the times of the real bus.
 
+use std::hint::cold_path;
+
 use super::branch_counts::Trap;
 use crate::bus::{Boundary, Bus, Context, CpuState, signals};
 use crate::isa::{CYCLE, DATA_PHASE, Model};
@@ -86,7 +88,10 @@ impl<'a, const MEMORY: Assumption, B: Bus + ?Sized> Core<'a, MEMORY, B> {
             memory.load_flat(address)
         } else if MEMORY == PAGED {
             memory.fetch(self.page, address)
+        } else if memory.is_all_bus() {
+            self.call(DATA_PHASE, |bus, cx| bus.read(address, cx))
         } else {
+            cold_path();
             // The callback may change the page's wait states, but only for the next access.
             let (clock, waits) = (self.now() + DATA_PHASE, memory.fetch_waits(address));
             self.start.clock += u64::from(waits);
@@ -122,6 +127,8 @@ impl<'a, const MEMORY: Assumption, B: Bus + ?Sized> Core<'a, MEMORY, B> {
         let memory = &self.cpu.memory;
         let value = if MEMORY == FLAT {
             memory.load_flat(address)
+        } else if MEMORY == ANY && memory.is_all_bus() {
+            self.call(DATA_PHASE, |bus, cx| bus.read(address, cx))
         } else if MEMORY == PAGED || memory.is_plain(Access::Read, address) {
             memory.peek(address)
         } else {
@@ -141,6 +148,8 @@ impl<'a, const MEMORY: Assumption, B: Bus + ?Sized> Core<'a, MEMORY, B> {
         let memory = &mut self.cpu.memory;
         if MEMORY == FLAT {
             memory.store_flat(address, value);
+        } else if MEMORY == ANY && memory.is_all_bus() {
+            self.call(DATA_PHASE, |bus, cx| bus.write(address, value, cx));
         } else if MEMORY == PAGED || memory.is_plain(Access::Write, address) {
             memory.store_plain(address, value);
         } else {

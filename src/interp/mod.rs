@@ -14,6 +14,8 @@ mod threaded;
 
 #[cfg(feature = "jit")]
 pub(crate) use branch_counts::{BranchCounts, Site, Trap};
-pub(crate) use run::{run, run_one};
+#[cfg(feature = "jit")]
+pub(crate) use run::run_one;
+pub(crate) use run::{run, run_careful};
 pub(crate) use single::{interrupt, step};
 pub(crate) use threaded::run_plain;

@@ -4,7 +4,7 @@
 use super::branch_counts::BranchCounts;
 use super::careful::cope;
 use super::threaded::{CHAIN, Pause, run_plain};
-use crate::bus::{Bus, CpuState};
+use crate::bus::{CpuState, Wired};
 
 /// Executes at least one instruction, and goes on until the CPU's limit, which must be ahead, a
 /// breakpoint or an undocumented opcode that the host wants to see. With branch counts it also
@@ -12,12 +12,13 @@ use crate::bus::{Bus, CpuState};
 #[inline(always)]
 pub(crate) fn run(
     cpu: &mut CpuState,
-    bus: &mut (impl Bus + ?Sized),
+    bus: &mut (impl Wired + ?Sized),
     mut branches: Option<&mut BranchCounts>,
 ) {
     let first = cpu.instructions;
     loop {
-        let goes_on = match run_plain(cpu, branches.as_deref_mut(), cpu.limit - cpu.clock) {
+        let t_states = cpu.limit - cpu.clock;
+        let goes_on = match run_plain(cpu, Some(bus.erased()), branches.as_deref_mut(), t_states) {
             Pause::Look => true,
             Pause::Arrival => false,
             Pause::NotPlain => {
@@ -32,13 +33,20 @@ pub(crate) fn run(
 }
 
 /// Executes one instruction.
+#[cfg(feature = "jit")]
 #[inline(always)]
 pub(crate) fn run_one(
     cpu: &mut CpuState,
-    bus: &mut (impl Bus + ?Sized),
-    mut branches: Option<&mut BranchCounts>,
+    bus: &mut (impl Wired + ?Sized),
+    branches: &mut BranchCounts,
 ) {
-    if run_plain(cpu, branches.as_deref_mut(), 1) == Pause::NotPlain {
-        cope(cpu, bus, branches, 0);
+    if run_plain(cpu, None, Some(branches), 1) == Pause::NotPlain {
+        cope(cpu, bus, Some(branches), 0);
     }
+}
+
+/// Executes one instruction that is likely not to be plain.
+#[inline(always)]
+pub(crate) fn run_careful(cpu: &mut CpuState, bus: &mut (impl Wired + ?Sized)) {
+    cope(cpu, bus, None, 0);
 }

@@ -183,11 +183,11 @@ impl Memory {
             self.enter_run([Table::Stack], pages.clone(), Run::Repeated(DEVICE));
         }
         self.set_watch_traps(true);
+        self.note_remapped(pages);
         if read == Run::Repeated(DEVICE) {
             self.has_read_devices = true;
             self.update_layout();
         }
-        self.note_remapped(pages);
         Ok(())
     }
 
@@ -242,6 +242,7 @@ impl Memory {
         if self.fetch_waits[pages.clone()].iter().any(|&old| old != waits) {
             self.fetch_waits[pages.clone()].fill(waits);
             self.note_remapped(pages);
+            self.update_layout();
         }
         Ok(())
     }
@@ -251,7 +252,7 @@ impl Memory {
         let Range { start, end } =
             if self.remapped.is_empty() { pages.clone() } else { self.remapped.clone() };
         self.remapped = start.min(pages.start)..end.max(pages.end);
-        self.layout.flat = false;
+        (self.layout.flat, self.is_all_bus) = (false, false);
         self.host_edits += 1;
     }
 

@@ -62,6 +62,7 @@ pub(crate) struct Memory {
     /// Some page has been read from the bus. Like the loss of flatness this stays, or a machine
     /// that switches banks would also keep switching layouts.
     has_read_devices: bool,
+    is_all_bus: bool,
     /// The pages that have been mapped anew since the recompiler last looked lie within these.
     remapped: Range<usize>,
     /// Counts the host's writes and changes of the mapping, for the verifying engine.
@@ -88,6 +89,7 @@ impl Memory {
             watched_load: None,
             layout: Layout::PLAIN,
             has_read_devices: false,
+            is_all_bus: false,
             remapped: 0..0,
             host_edits: 0,
             changed: BTreeSet::new(),
@@ -104,6 +106,17 @@ impl Memory {
 
     fn update_layout(&mut self) {
         self.layout.traps_reads = self.has_read_devices || self.watches_reads();
+        let is_bus = |address| {
+            [Access::Read, Access::Write].iter().all(|&it| self.backing(it, address).is_device())
+                && self.fetch_waits(address) == 0
+        };
+        self.is_all_bus = !self.has_watchpoints() && (0..=u16::MAX).step_by(256).all(is_bus);
+    }
+
+    /// Whether every access is just a callback, so that none need be looked up.
+    #[inline(always)]
+    pub fn is_all_bus(&self) -> bool {
+        self.is_all_bus
     }
 
     #[inline(always)]

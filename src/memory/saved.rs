@@ -84,6 +84,7 @@ impl Memory {
         self.watchpoints.clone_from(&other.watchpoints);
         self.set_watch_traps(true);
         (self.layout, self.has_read_devices) = (other.layout, other.has_read_devices);
+        self.is_all_bus = other.is_all_bus;
         self.remapped = 0..256;
     }
 

@@ -212,10 +212,15 @@ impl Interrupts {
     /// The byte that RIM reads.
     #[inline]
     pub fn rim(&mut self, sid: bool) -> u8 {
-        let enabled = self.enabled_before_trap.take().unwrap_or(self.enabled);
         let bit = |is_set: bool, place: u8| u8::from(is_set) << place;
+        let usual = bit(sid, 7) | self.masks;
+        if self.levels == 0 && !self.rst75_latch && self.enabled_before_trap.is_none() {
+            return usual | bit(self.enabled, 3);
+        }
+        std::hint::cold_path();
+        let enabled = self.enabled_before_trap.take().unwrap_or(self.enabled);
         let levels = bit(self.level(Pin::Rst65), 5) | bit(self.level(Pin::Rst55), 4);
-        bit(sid, 7) | bit(self.rst75_latch, 6) | levels | bit(enabled, 3) | self.masks
+        usual | bit(self.rst75_latch, 6) | levels | bit(enabled, 3)
     }
 
     /// Applies the byte that SIM writes.

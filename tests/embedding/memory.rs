@@ -1,6 +1,6 @@
 //! Pages, mirrors and banks, and that no change of code goes unnoticed.
 
-use jit85::{Bank, Cpu, MemoryError, Model, Target};
+use jit85::{Access, Bank, Bus, Context, Cpu, MemoryError, Model, Stop, Target};
 
 use crate::support::*;
 
@@ -33,6 +33,51 @@ fn each_page_has_its_own_read_and_write_targets() {
         cpu.read_bank(Bank::RAM, 0x4000, &mut beneath).unwrap();
         assert_eq!([0, 0x100, 0x200, 0x300].map(|offset| beneath[offset]), [0, 2, 0, 0]);
     });
+}
+
+#[test]
+fn memory_that_is_all_callbacks_can_become_something_else() {
+    struct Board([u8; 0x100], fn(&mut Context));
+
+    impl Bus for Board {
+        fn read(&mut self, address: u16, _: &mut Context) -> u8 {
+            self.0[usize::from(address as u8)]
+        }
+
+        fn write(&mut self, address: u16, value: u8, _: &mut Context) {
+            self.0[usize::from(address as u8)] = value;
+        }
+
+        fn output(&mut self, _: u8, _: u8, cx: &mut Context) {
+            self.1(cx);
+        }
+    }
+
+    // It gives the stop, the clock, and the bytes at 4081h on the board and in the CPU.
+    let run = |before: fn(&mut Cpu), at_out: fn(&mut Context)| {
+        agreed(Model::I8085, |options| {
+            let (mut cpu, mut board) = (Cpu::with_options(options), Board([7; 0x100], at_out));
+            board.0[..9].copy_from_slice(&code("OUT 0 | LDA 4080H | STA 4081H | HLT"));
+            board.0[0x81] = 0;
+            cpu.poke(0x4080, 9);
+            cpu.map(0..=0xFFFF, Target::Bus, Target::Bus).unwrap();
+            before(&mut cpu);
+            let (stop, mut own) = (cpu.run(&mut board), [0]);
+            cpu.read_bank(Bank::RAM, 0x4081, &mut own).unwrap();
+            (stop, cpu.clock(), board.0[0x81], own[0])
+        })
+    };
+    const RAM: Target = Bank::RAM.at(0x4000);
+    assert_eq!(run(|_| {}, |_| {}), (Stop::Halted, 41, 7, 0));
+    let reads_ram = |cx: &mut Context| cx.map(0x4000..=0x40FF, RAM, Target::Bus).unwrap();
+    assert_eq!(run(|_| {}, reads_ram), (Stop::Halted, 41, 9, 0));
+    let writes_ram = |cx: &mut Context| cx.map(0x4000..=0x40FF, Target::Bus, RAM).unwrap();
+    assert_eq!(run(|_| {}, writes_ram), (Stop::Halted, 41, 0, 7));
+    let waits = |cx: &mut Context| cx.set_fetch_waits(0..=0xFF, 1).unwrap();
+    assert_eq!(run(|_| {}, waits), (Stop::Halted, 41 + 7, 7, 0));
+    let watch = |cpu: &mut Cpu| cpu.set_watchpoint(0x4080, Access::Read);
+    let hit = Stop::Watchpoint { address: 0x4080, access: Access::Read };
+    assert_eq!(run(watch, |_| {}), (hit, 23, 0, 0));
 }
 
 #[test]
