@@ -212,15 +212,19 @@ impl Interrupts {
     /// The byte that RIM reads.
     #[inline]
     pub fn rim(&mut self, sid: bool) -> u8 {
-        let bit = |is_set: bool, place: u8| u8::from(is_set) << place;
-        let usual = bit(sid, 7) | self.masks;
-        if self.levels == 0 && !self.rst75_latch && self.enabled_before_trap.is_none() {
-            return usual | bit(self.enabled, 3);
-        }
-        std::hint::cold_path();
+        let is_quiet = self.levels == 0 && !self.rst75_latch && self.enabled_before_trap.is_none();
+        let status = if is_quiet { u8::from(self.enabled) << 3 } else { self.read_status() };
+        u8::from(sid) << 7 | status | self.masks
+    }
+
+    /// Bits 3 to 6 of that byte.
+    #[cold]
+    #[inline(never)]
+    fn read_status(&mut self) -> u8 {
         let enabled = self.enabled_before_trap.take().unwrap_or(self.enabled);
+        let bit = |is_set: bool, place: u8| u8::from(is_set) << place;
         let levels = bit(self.level(Pin::Rst65), 5) | bit(self.level(Pin::Rst55), 4);
-        usual | bit(self.rst75_latch, 6) | levels | bit(enabled, 3)
+        bit(self.rst75_latch, 6) | levels | bit(enabled, 3)
     }
 
     /// Applies the byte that SIM writes.

@@ -115,6 +115,25 @@ fn short_slices_are_mostly_compiled() {
     assert!(share > if cpu.stats().templates != 0 { 0.999 } else { 0.5 }, "{share}");
 }
 
+#[test]
+fn short_slices_follow_more_banks_than_there_are_dispatch_tables() {
+    let tuning = Tuning { doors: Some(true), ..Tuning::templates() };
+    let mut cpu =
+        Cpu::with_options(Options::new(Model::I8085).compile(Compile::Sync).tuning(tuning));
+    let banks = [(); 20].map(|()| cpu.add_bank(0x100).unwrap().at(0));
+    for _ in 0..3 {
+        for (bank, number) in banks.into_iter().zip(1..) {
+            cpu.map(0x100..=0x1FF, bank, bank).unwrap();
+            load(&mut cpu, &format!("again: MVI A,{number} | REPT 30 | NOP | ENDM | JMP again"));
+            for _ in 0..20 {
+                cpu.run_until(&mut Board, cpu.clock() + 100);
+                assert_eq!(cpu.registers().a, number);
+            }
+        }
+    }
+    assert!(cpu.stats().compiled_instructions > 0);
+}
+
 fn program(opcode: &str) -> String {
     format!("again: REPT 30 | {opcode} | ENDM | STA 300H | JMP again")
 }
