@@ -8,7 +8,10 @@ use jit85::{Context, Cpu, PinHandle, StopHandle};
 
 use crate::lock::{Lock, this_thread};
 use crate::pointer::input;
-use crate::status::{JIT85_ERROR_BUSY, JIT85_ERROR_NO_CALLBACK, Outcome, Status, guard};
+use crate::status::{
+    JIT85_ERROR_BUSY, JIT85_ERROR_NO_CALLBACK, JIT85_ERROR_NULL, Outcome, Status, guard,
+    guard_status, status_of,
+};
 
 /// A CPU with its memory.
 pub struct CpuHandle {
@@ -89,14 +92,14 @@ pub(crate) unsafe fn with_lock(
     runs: bool,
     body: impl FnOnce(&CpuHandle, &mut Cpu) -> Outcome,
 ) -> Status {
-    guard(|| {
+    guard_status(|| {
         // SAFETY: the caller's promise.
-        let handle = unsafe { input(handle) }?;
+        let Ok(handle) = (unsafe { input(handle) }) else { return JIT85_ERROR_NULL };
         // SAFETY: this call holds the lock.
         handle.lock.hold(
             runs,
             #[inline(always)]
-            move || body(handle, unsafe { &mut *handle.cpu.get() }),
+            move || status_of(body(handle, unsafe { &mut *handle.cpu.get() })),
         )
     })
 }

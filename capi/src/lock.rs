@@ -11,7 +11,7 @@
 
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering, compiler_fence};
 
-use crate::status::{JIT85_ERROR_BUSY, JIT85_ERROR_INTERNAL, Outcome};
+use crate::status::{JIT85_ERROR_BUSY, JIT85_ERROR_INTERNAL, Outcome, Status};
 
 const FREE: u8 = 0;
 const IN_USE: u8 = 1;
@@ -50,7 +50,7 @@ impl Drop for Held<'_> {
 impl Lock {
     /// `runs` says that `body` runs the CPU.
     #[inline(always)]
-    pub fn hold(&self, runs: bool, body: impl FnOnce() -> Outcome) -> Outcome {
+    pub fn hold(&self, runs: bool, body: impl FnOnce() -> Status) -> Status {
         if self.take_as_favoured() {
             Self::holding(&self.own, body)
         } else {
@@ -60,8 +60,11 @@ impl Lock {
 
     #[cold]
     #[inline(never)]
-    fn hold_as_any(&self, runs: bool, body: impl FnOnce() -> Outcome) -> Outcome {
-        let state = self.take_as_any()?;
+    fn hold_as_any(&self, runs: bool, body: impl FnOnce() -> Status) -> Status {
+        let state = match self.take_as_any() {
+            Ok(state) => state,
+            Err(refusal) => return refusal,
+        };
         if runs {
             self.favour_this_thread();
         }
@@ -69,11 +72,11 @@ impl Lock {
     }
 
     #[inline(always)]
-    fn holding(state: &AtomicU8, body: impl FnOnce() -> Outcome) -> Outcome {
+    fn holding(state: &AtomicU8, body: impl FnOnce() -> Status) -> Status {
         let mut held = Held(state, BROKEN);
-        let outcome = body();
+        let status = body();
         held.1 = FREE;
-        outcome
+        status
     }
 
     #[inline(always)]

@@ -87,7 +87,16 @@ pub(crate) type Outcome<T = ()> = Result<T, Status>;
 /// Runs the body of a C function, out of which nothing may unwind.
 #[inline(always)]
 pub(crate) fn guard(body: impl FnOnce() -> Outcome) -> Status {
-    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(JIT85_ERROR_INTERNAL));
+    guard_status(|| status_of(body()))
+}
+
+#[inline(always)]
+pub(crate) fn guard_status(body: impl FnOnce() -> Status) -> Status {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(JIT85_ERROR_INTERNAL)
+}
+
+#[inline(always)]
+pub(crate) fn status_of(outcome: Outcome) -> Status {
     outcome.err().unwrap_or(JIT85_OK)
 }
 

@@ -96,8 +96,8 @@ mod tests {
     use super::*;
     use crate::isa::{Model, Opcode};
 
-    const FLAT: Layout = Layout { flat: true, traps_reads: false };
-    const WITH_DEVICES: Layout = Layout { flat: false, traps_reads: true };
+    const FLAT: Layout = Layout::PLAIN;
+    const WITH_DEVICES: Layout = Layout { flat: false, traps_reads: true, ..FLAT };
 
     fn route(opcode: u8, layout: Layout, foresight: Foresight) -> Option<Route> {
         Route::of(Opcode::of(Model::I8085, opcode).operation, layout, foresight)

@@ -48,7 +48,8 @@ pub(crate) const DEVICE: u32 = SINK + 0x200;
 pub(crate) enum Table {
     Read,
     Write,
-    /// The entry that those two share. Where they differ it leads to [`DEVICE`].
+    /// The entry that those two share. Where they differ it leads to [`DEVICE`]. Until they first do,
+    /// it is not kept up, which saves a third of each bank switch.
     Stack,
 }
 
@@ -196,6 +197,12 @@ impl Arena {
             self.assert_holds(firsts.max().unwrap_or(0), 1);
             self.table_mut(table).copy_from_slice(other.table(table));
         }
+    }
+
+    #[cold]
+    pub fn begin_stack_table(&mut self) {
+        let range = |table: Table| table.start() as usize..(table.start() + TABLE_BYTES) as usize;
+        self.bytes_mut().copy_within(range(Table::Read), range(Table::Stack).start);
     }
 
     /// Gives some pages the same entry. This is most of what a bank switch costs.

@@ -175,9 +175,14 @@ impl Memory {
             return Ok(());
         }
         self.set_watch_traps(false);
-        if read == write {
+        if read == write && self.layout.is_split {
             self.enter_run(Table::ALL, pages.clone(), read);
+        } else if read == write {
+            self.enter_run([Table::Read, Table::Write], pages.clone(), read);
         } else {
+            if !std::mem::replace(&mut self.layout.is_split, true) {
+                self.arena.begin_stack_table();
+            }
             self.enter_run([Table::Read], pages.clone(), read);
             self.enter_run([Table::Write], pages.clone(), write);
             self.enter_run([Table::Stack], pages.clone(), Run::Repeated(DEVICE));

@@ -34,11 +34,13 @@ pub(crate) struct Layout {
     pub flat: bool,
     /// Some byte may trap reads.
     pub traps_reads: bool,
+    /// Some page has been read from one place and written to another, as ROM is.
+    pub is_split: bool,
 }
 
 impl Layout {
     /// A load needs neither a page table nor a check.
-    pub const PLAIN: Self = Self { flat: true, traps_reads: false };
+    pub const PLAIN: Self = Self { flat: true, traps_reads: false, is_split: false };
 }
 
 /// A page that the interpreter has looked up, to fetch from it without looking again.

@@ -43,7 +43,7 @@ impl Emitter<'_> {
         let start = match (layout.flat, guard.stores.is_empty()) {
             (true, _) => Location::indexed(Area::Data, base, RAM),
             (false, only_reads) => {
-                let table = if only_reads { Table::Read } else { Table::Stack };
+                let table = if only_reads || !layout.is_split { Table::Read } else { Table::Stack };
                 let entry = self.check_pages(table, base, length);
                 let backing = self.x.add(entry, base);
                 Location::indexed(Area::Data, self.fix_here(backing), 0)
