@@ -8,6 +8,7 @@
 //! ```
 
 use super::expr::{Expr, Exprs};
+use crate::memory::arena::Table;
 
 /// For how many instructions a value is kept for a later load. Longer, it would be spilled.
 const RECENT: u32 = 8;
@@ -36,14 +37,29 @@ impl Fact {
     }
 }
 
-/// What memory is known to hold, the newest first.
+/// A page table's entry, which holds until the next call out.
+#[derive(Clone, Copy)]
+pub(super) struct LookUp {
+    pub table: Table,
+    pub page: Expr,
+    pub entry: Expr,
+    pub learnt: u32,
+    /// An address in that page, and how many bytes from there are known to be side by side.
+    pub span: Option<(Expr, i32)>,
+}
+
 #[derive(Clone, Copy, Default)]
-pub(super) struct Known([Option<Fact>; 8]);
+pub(super) struct Known {
+    /// The newest first.
+    facts: [Option<Fact>; 8],
+    /// The latest.
+    pub look_up: Option<LookUp>,
+}
 
 impl Known {
     fn retain(&mut self, keep: impl Fn(&Fact) -> bool) {
-        let mut kept = self.0.into_iter().flatten().filter(keep);
-        self.0 = std::array::from_fn(|_| kept.next());
+        let mut kept = self.facts.into_iter().flatten().filter(keep);
+        self.facts = std::array::from_fn(|_| kept.next());
     }
 
     pub fn forget_stack(&mut self) {
@@ -52,32 +68,41 @@ impl Known {
 
     /// Keeps what `other` knows too, if its value `carries_over`.
     pub fn meet(&mut self, other: &Self, carries_over: impl Fn(Expr) -> bool) {
+        self.look_up = None;
         let same = |a: &Fact, b: &Fact| (a.spot, a.size, a.value) == (b.spot, b.size, b.value);
         self.retain(|fact| {
             carries_over(fact.value)
                 && !matches!(fact.spot, Spot::Computed(_))
-                && other.0.iter().flatten().any(|theirs| same(fact, theirs))
+                && other.facts.iter().flatten().any(|theirs| same(fact, theirs))
         });
     }
 
     /// What was stored or loaded there, if it is worth a native register to have kept it.
     pub fn recall(&self, spot: Spot, size: u8, now: u32, exprs: &Exprs) -> Option<Expr> {
-        let fact = self.0.iter().flatten().find(|fact| (fact.spot, fact.size) == (spot, size))?;
+        let fact =
+            self.facts.iter().flatten().find(|fact| (fact.spot, fact.size) == (spot, size))?;
         fact.is_worth_keeping(now, exprs).then_some(fact.value)
+    }
+
+    pub fn recall_entry(&self, table: Table, page: Expr, now: u32) -> Option<Expr> {
+        let same = self.look_up.filter(|it| (it.table, it.page) == (table, page))?;
+        (now - same.learnt <= RECENT).then_some(same.entry)
     }
 
     pub fn learn(&mut self, spot: Spot, size: u8, value: Expr, now: u32, exprs: &Exprs) {
         self.retain(|fact| fact.is_worth_keeping(now, exprs));
-        self.0.rotate_right(1);
-        self.0[0] = Some(Fact { spot, size, value, learnt: now });
+        self.facts.rotate_right(1);
+        self.facts[0] = Some(Fact { spot, size, value, learnt: now });
     }
 
-    /// Forgets all that a store there may have changed.
-    pub fn overwrite(&mut self, spot: Spot, size: u8) {
+    /// Forgets all that a store there may have changed. Unless memory `is_flat`, any page may be a
+    /// mirror of any other.
+    pub fn overwrite(&mut self, spot: Spot, size: u8, is_flat: bool) {
+        let telling_bits = if is_flat { 0xFFFF } else { 0xFF };
         self.retain(|fact| match (fact.spot, spot) {
             (Spot::Fixed(old), Spot::Fixed(new)) | (Spot::Stack(old), Spot::Stack(new)) => {
-                let ahead = (new - old) as u16;
-                ahead >= fact.size.into() && ahead.wrapping_neg() >= size.into()
+                let [ahead, behind] = [new - old, old - new].map(|it| it & telling_bits);
+                ahead >= fact.size.into() && behind >= size.into()
             }
             _ => false,
         });
@@ -90,13 +115,16 @@ mod tests {
 
     #[test]
     fn a_word_outlives_only_the_stores_that_miss_it() {
-        let survives = |spot, size| {
+        let survives_in = |is_flat, spot, size| {
             let (mut known, mut exprs) = (Known::default(), Exprs::new(true));
             let value = exprs.constant(7);
             known.learn(Spot::Fixed(0xFFFF), 2, value, 0, &exprs);
-            known.overwrite(spot, size);
+            known.overwrite(spot, size, is_flat);
             known.recall(Spot::Fixed(0xFFFF), 2, 0, &exprs).is_some()
         };
+        let survives = |spot, size| survives_in(true, spot, size);
+        assert!(survives(Spot::Fixed(0x100), 1) && !survives_in(false, Spot::Fixed(0x100), 1));
+        assert!(survives_in(false, Spot::Fixed(0x101), 2));
         assert!(survives(Spot::Fixed(0xFFFE), 1) && survives(Spot::Fixed(1), 2));
         assert!(!survives(Spot::Fixed(0xFFFE), 2) && !survives(Spot::Fixed(0), 1));
         assert!(!survives(Spot::Stack(0x100), 2));

@@ -13,7 +13,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::emitter::Emitter;
 use super::expr::Expr;
-use super::known::{Known, Spot};
+use super::known::{LookUp, Spot};
 use super::location::{Area, Location};
 use super::lower::MEMORY;
 use crate::jit::frame::Exit;
@@ -41,7 +41,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn learn_store(&mut self, spot: Spot, size: u8, value: Expr) {
-        self.state.known.overwrite(spot, size);
+        self.state.known.overwrite(spot, size, self.region.shape.layout.flat);
         self.learn(spot, size, value);
     }
 
@@ -73,9 +73,6 @@ impl Emitter<'_> {
         let pieces = self.locate(Access::Read, address, size);
         if layout.traps_reads {
             self.check(Access::Read, pieces, size);
-        }
-        if !layout.flat {
-            return self.load_pieces(pieces, size);
         }
         self.recall(spot, size).unwrap_or_else(|| {
             let value = self.load_pieces(pieces, size);
@@ -113,11 +110,12 @@ impl Emitter<'_> {
     }
 
     pub(super) fn note_store(&mut self, spot: Spot, size: u8, value: Expr) {
-        if !self.region.shape.layout.flat {
-            // Through a mirror, any address may be any other.
-            return self.state.known = Known::default();
+        let layout = self.region.shape.layout;
+        if layout.is_split {
+            // A load from there may not find what was stored.
+            return self.state.known.overwrite(spot, size, false);
         }
-        if spot == Spot::Fixed(0) {
+        if layout.flat && spot == Spot::Fixed(0) {
             self.store(Location::fixed(Area::Data, WRAP_COPY), 1, value);
         }
         self.learn_store(spot, size, value);
@@ -193,11 +191,20 @@ impl Emitter<'_> {
 
     /// A page table's entry for an address, which may be one page past the end.
     pub(super) fn page_entry(&mut self, table: Table, address: Expr) -> Expr {
+        let table = if self.region.shape.layout.is_split { table } else { Table::Read };
         let page = self.x.shr(address, 8);
+        if let Some(entry) = self.state.known.recall_entry(table, page, self.translated) {
+            return entry;
+        }
         let index = self.x.shl(page, 2);
-        let (table, offset) =
+        let (pointer, offset) =
             self.address(Location::indexed(Area::Tables, index, table.start()), 4);
-        let entry = self.ir.ins().sload32(MEMORY, table, offset);
-        self.x.value(entry, u64::MAX)
+        let entry = self.ir.ins().sload32(MEMORY, pointer, offset);
+        let entry = self.x.value(entry, u64::MAX);
+        if self.region.tuning.forward_memory {
+            let learnt = self.translated;
+            self.state.known.look_up = Some(LookUp { table, page, entry, learnt, span: None });
+        }
+        entry
     }
 }

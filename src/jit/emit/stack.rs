@@ -8,6 +8,7 @@
 //!                     ram[low + 2] = BC;  ram[low] = DE
 //! ```
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::emitter::Emitter;
@@ -66,12 +67,25 @@ impl Emitter<'_> {
         self.x.value(value, self.x.bits(expr))
     }
 
-    /// Checks that `length` bytes are side by side, and returns the entry of their pages.
+    /// Checks that `length` bytes are side by side, and returns the entry of their pages. Mostly
+    /// they are in one.
     pub(super) fn check_pages(&mut self, table: Table, first: Expr, length: i32) -> Expr {
-        let last = self.x.add(first, i64::from(length - 1));
-        let (entry, other) = (self.page_entry(table, first), self.page_entry(table, last));
-        let apart = self.x.compare(IntCC::NotEqual, entry, other);
-        self.leave_if(apart, Exit::Guard);
+        let (entry, in_page) = (self.page_entry(table, first), self.x.low(first));
+        if self.state.known.look_up.is_some_and(|it| it.span == Some((first, length))) {
+            return entry;
+        }
+        let crosses = self.x.compare(IntCC::UnsignedGreaterThan, in_page, i64::from(256 - length));
+        let meeting = self.ir.create_block();
+        self.branch_off(crosses, true, |this| {
+            let last = this.x.add(first, i64::from(length - 1));
+            let other = this.page_entry(table, last);
+            let apart = this.x.compare(IntCC::NotEqual, entry, other);
+            this.leave_if(apart, Exit::Guard);
+            this.ir.ins().jump(meeting, &[]);
+        });
+        self.ir.ins().jump(meeting, &[]);
+        self.ir.switch_to_block(meeting);
+        self.state.known.look_up.iter_mut().for_each(|it| it.span = Some((first, length)));
         entry
     }
 
