@@ -81,6 +81,26 @@ fn memory_that_is_all_callbacks_can_become_something_else() {
 }
 
 #[test]
+fn a_load_finds_what_was_just_stored_through_a_mirror_or_switched_in() {
+    struct Switch;
+
+    impl Bus for Switch {
+        fn output(&mut self, _: u8, _: u8, cx: &mut Context) {
+            cx.map(0x4000..=0x40FF, Bank::RAM.at(0x5000), Bank::RAM.at(0x5000)).unwrap();
+        }
+    }
+
+    let source = "MVI A,1 | STA 4010H | INR A | STA 8010H | LDA 4010H | MOV B,A
+                  LDA 4010H | OUT 0 | LDA 4010H | HLT";
+    each_engine(source, |cpu| {
+        cpu.poke(0x5010, 3);
+        cpu.map(0x8000..=0x80FF, Bank::RAM.at(0x4000), Bank::RAM.at(0x4000)).unwrap();
+        assert_eq!(cpu.run(&mut Switch), Stop::Halted);
+        assert_eq!((cpu.registers().b, cpu.registers().a), (2, 3));
+    });
+}
+
+#[test]
 fn a_word_may_lie_in_two_different_pages() {
     each_engine("LXI H,1234H | SHLD 40FFH | LXI SP,0FFFFH | POP D | LHLD 40FFH | HLT", |cpu| {
         cpu.map(0x4100..=0x41FF, Target::Bus, Target::Bus).unwrap();
